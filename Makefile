@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+SOURCES := gateware sim boards host
+
+.PHONY: setup demo test test-icarus lint bench clean
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/mindgate sim wheelchair --gif build/demo/display.gif --map build/demo/map.png
+	$(BIN)/mindgate build wheelchair --board ice40_hx8k_b_evn -o build/demo
+	@echo "The display is in build/demo/display.gif, and the ride in build/demo/map.png."
+
+# For one bench with a waveform: make test ONLY=tests/gateware/io/test_uart.py WAVES=1
+test: $(READY)
+	$(BIN)/pytest -q -n auto --dist worksteal $(if $(WAVES),--waves) $(ONLY)
+
+# Icarus has four-state values, so it shows the X that Verilator hides.
+test-icarus: $(READY)
+	$(BIN)/pytest -q -n auto --dist worksteal -m bench --simulator icarus $(if $(WAVES),--waves) $(ONLY)
+
+# mypy does not follow setuptools' mapping of folders to packages, so it is shown the same by links.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/mypy/mindgate
+	for folder in $(SOURCES); do ln -sfn ../../../$$folder build/mypy/mindgate/$$folder; done
+	MYPYPATH=build/mypy $(BIN)/mypy $(SOURCES:%=-p mindgate.%) -p benchmarks
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(ONLY)
+
+clean:
+	rm -rf build dist
