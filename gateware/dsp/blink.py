@@ -1,0 +1,176 @@
+"""Eye blinks in the raw signal of a forehead electrode."""
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..errors import require
+from ..timing import Timeout
+
+# In samples at 512 Hz. The method that chose these is in docs/blinks.md.
+SMOOTHING_SHIFT = 4
+BASELINE_SHIFT = 9
+NOISE_FRACTION_BITS = 5
+NOISE_BITS = 7
+INITIAL_NOISE = 24
+LOBE_SAMPLES = 8
+PATIENCE_SAMPLES = 112
+
+
+class Blink(wiring.Component):
+    """Blink detector for one channel of TGAM samples at 512 Hz.
+
+    Behind the headset's high-pass a blink is a positive pulse and then a negative lobe. The signal
+    is smoothed and its baseline removed. A pulse must pass `floor` plus three times the median
+    magnitude of the signal between blinks, which is how the detector adapts to its wearer. It is a
+    blink if, within 112 samples of its peak, 8 samples in a row lie below minus a quarter of it.
+
+    A sample outside -2048..2047 is one the headset cannot have measured, and the one before it is
+    used again. Nothing can overflow. A sample takes 4 cycles; `blink` follows in the fifth.
+
+    Parameters
+    ----------
+    floor
+        The threshold in a silent signal, in counts after smoothing.
+
+    Members
+    -------
+    i : In(stream of signed 16 bits)
+    enable : In(1)
+        Contact is good. While it is low nothing fires and nothing is learned about the wearer.
+    blink : Out(1)
+        One strobe a blink.
+    """
+
+    i: In(stream.Signature(signed(16)))
+    enable: In(1, init=1)
+    blink: Out(1)
+
+    def __init__(self, *, floor: int = 48) -> None:
+        require("floor", floor, 8, 1000)
+        self._floor = floor
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        # One-hot: the sample moves down the filter a stage a cycle.
+        stage = Signal(3)
+        arrives = self.i.valid & self.i.ready
+        m.d.comb += self.i.ready.eq(stage == 0)
+        m.d.sync += stage.eq(Cat(arrives, stage))
+
+        sample = Signal(signed(12))
+        sign_bits = self.i.payload[11:]
+        with m.If(arrives & (sign_bits.all() | ~sign_bits.any())):
+            m.d.sync += sample.eq(self.i.payload)
+
+        def low_pass(name: str, source: Value, shift: int, enable: Value) -> tuple[Value, Value]:
+            """One pole. Gives its output, and its input less its output."""
+            total = Signal(signed(12 + shift), name=name)
+            output = total[shift:].as_signed()
+            difference = source - output
+            with m.If(enable):
+                m.d.sync += total.eq(total + difference)
+            return output, difference
+
+        # The poles all step together, each on the last output of the one before: a sample's delay
+        # a pole, and no path through more than one of them.
+        once, _ = low_pass("once", sample, SMOOTHING_SHIFT, stage[0])
+        twice, _ = low_pass("twice", once, SMOOTHING_SHIFT, stage[0])
+        _, centred = low_pass("baseline", twice, BASELINE_SHIFT, stage[0])
+        level = Signal(signed(13))
+        m.d.sync += level.eq(centred)
+
+        self._detect(m, level, step=stage[2])
+        return m
+
+    def _detect(self, m: Module, level: Signal, *, step: Value) -> None:
+        noise_fine = Signal(
+            NOISE_BITS + NOISE_FRACTION_BITS, init=INITIAL_NOISE << NOISE_FRACTION_BITS
+        )
+        noise = noise_fine[NOISE_FRACTION_BITS:]
+        threshold = Signal(range(3 * 2**NOISE_BITS + self._floor))
+        m.d.sync += threshold.eq(noise + (noise << 1) + self._floor)
+
+        negative = level[-1]
+        # One short of the true magnitude below zero, which saves an adder.
+        magnitude = Mux(negative, ~level[:-1], level[:-1])
+        high = ~negative & (magnitude > threshold)
+        peak = Signal(12)
+        age = Signal(range(PATIENCE_SAMPLES))
+        lobe = Signal(range(LOBE_SAMPLES))
+        deep = negative & (magnitude >= peak[2:])
+
+        m.d.sync += self.blink.eq(0)
+        with m.If(step), m.FSM():
+            # Between blinks: follow the median, a small step towards each sample.
+            with m.State("quiet"):
+                m.d.sync += [peak.eq(magnitude), age.eq(0), lobe.eq(0)]
+                louder = magnitude > noise
+                with m.If(self.enable & Mux(louder, ~noise.all(), noise.any())):
+                    m.d.sync += noise_fine.eq(noise_fine + Mux(louder, 1, -1))
+                with m.If(high & self.enable):
+                    m.next = "pulse"
+
+            # Follow the pulse to its peak, and wait for the lobe.
+            with m.State("pulse"):
+                m.d.sync += [age.eq(age + 1), lobe.eq(Mux(deep, lobe + 1, 0))]
+                with m.If(~self.enable):
+                    m.next = "no blink"
+                with m.Elif(~negative & (magnitude > peak)):
+                    m.d.sync += [peak.eq(magnitude), age.eq(0)]
+                with m.Elif(deep & (lobe == LOBE_SAMPLES - 1)):
+                    m.d.sync += self.blink.eq(1)
+                    m.next = "lobe"
+                with m.Elif(age == PATIENCE_SAMPLES - 1):
+                    m.next = "no blink"
+
+            # Keep the rest of the lobe out of the median, or fast blinking would hide itself.
+            with m.State("lobe"), m.If(~negative):
+                m.next = "quiet"
+
+            with m.State("no blink"), m.If(~high):
+                m.next = "quiet"
+
+
+class BlinkMerge(wiring.Component):
+    """Makes one event of a blink that several channels see. It follows the first by 1 cycle.
+
+    Parameters
+    ----------
+    channels
+        The number of detectors.
+    window_s
+        Strobes this close to the first are the same blink.
+
+    Members
+    -------
+    tick : In(1)
+    blinks : In(channels)
+        A strobe from each detector.
+    blink : Out(1)
+        One strobe a blink.
+    seen : Out(channels)
+        The channels that saw the blink, held for the rest of the window.
+    """
+
+    def __init__(self, *, channels: int = 2, window_s: float = 0.2) -> None:
+        require("channels", channels, 1, 8)
+        require("window_s", window_s, 0.02, 1)
+        self._window_s = window_s
+        super().__init__(
+            {"tick": In(1), "blinks": In(channels), "blink": Out(1), "seen": Out(channels)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.window = window = Timeout(seconds=self._window_s)
+        m.d.comb += [
+            window.tick.eq(self.tick),
+            window.restart.eq(self.blinks.any() & window.expired),
+        ]
+        m.d.sync += [
+            self.blink.eq(window.restart),
+            self.seen.eq(self.blinks | Mux(window.expired, 0, self.seen)),
+        ]
+        return m

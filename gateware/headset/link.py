@@ -1,0 +1,116 @@
+"""Whether a headset can be believed, judged on valid packets and never on line activity."""
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..errors import require
+from ..logic import Enum, at_least
+from ..timing import Timeout
+from .thinkgear import Status
+
+
+class Link(Enum, shape=2):
+    """The state of a headset, worst first."""
+
+    LOST = 0
+    OVERDUE = 1
+    BAD_CONTACT = 2
+    GOOD = 3
+
+
+class Health(data.Struct):
+    """A headset's state and its last values. Attention and meditation are 0 for "no reading"."""
+
+    link: Link
+    poor_signal: 8
+    attention: 7
+    meditation: 7
+
+
+class LinkHealth(wiring.Component):
+    """Watches the samples and status of one headset. `health` follows its inputs by 1 cycle.
+
+    A headset goes on sending its last attention for a while after contact has gone bad. So a value
+    is kept only if it came while poor signal was 0, and only until contact goes bad, status is
+    overdue, or two reports of contact have come with no new value. Values over 100 are no reading.
+
+    Parameters
+    ----------
+    sample_timeout_s
+        The link is lost after this long without a sample.
+    status_timeout_s
+        Status is overdue after this long without a report of contact.
+    max_poor_signal
+        The largest poor-signal value that counts as good contact.
+
+    Members
+    -------
+    tick : In(1)
+    sample : In(1)
+        A strobe for each valid sample.
+    status : In(stream of Status, always ready)
+    health : Out(Health)
+    """
+
+    tick: In(1)
+    sample: In(1)
+    status: In(stream.Signature(Status, always_ready=True))
+    health: Out(Health)
+
+    def __init__(
+        self,
+        *,
+        sample_timeout_s: float = 0.25,
+        status_timeout_s: float = 1.5,
+        max_poor_signal: int = 0,
+    ) -> None:
+        require("sample_timeout_s", sample_timeout_s, 0.008, 10)
+        require("status_timeout_s", status_timeout_s, 0.008, 10)
+        require("max_poor_signal", max_poor_signal, 0, 199)
+        self._sample_timeout = Timeout(seconds=sample_timeout_s)
+        self._status_timeout = Timeout(seconds=status_timeout_s)
+        self._max_poor_signal = max_poor_signal
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.sample_timeout = sample_timeout = self._sample_timeout
+        m.submodules.status_timeout = status_timeout = self._status_timeout
+        status, health = self.status.payload, self.health
+        report = self.status.valid & status.has_poor_signal
+        m.d.comb += [
+            sample_timeout.tick.eq(self.tick),
+            sample_timeout.restart.eq(self.sample),
+            status_timeout.tick.eq(self.tick),
+            status_timeout.restart.eq(report),
+        ]
+
+        poor_signal = Signal(8)
+        m.d.comb += health.poor_signal.eq(poor_signal)
+        with m.If(report):
+            m.d.sync += poor_signal.eq(status.poor_signal)
+
+        with m.If(sample_timeout.expired):
+            m.d.comb += health.link.eq(Link.LOST)
+        with m.Elif(status_timeout.expired):
+            m.d.comb += health.link.eq(Link.OVERDUE)
+        with m.Elif(at_least(poor_signal, self._max_poor_signal + 1)):
+            m.d.comb += health.link.eq(Link.BAD_CONTACT)
+        with m.Else():
+            m.d.comb += health.link.eq(Link.GOOD)
+
+        clean = Mux(report, status.poor_signal == 0, (poor_signal == 0) & ~status_timeout.expired)
+        for name in ("attention", "meditation"):
+            value, unrenewed = Signal(7, name=name), Signal(name=f"{name}_unrenewed")
+            m.d.comb += health[name].eq(value)
+            with m.If(~clean):
+                m.d.sync += value.eq(0)
+            with m.Elif(self.status.valid & status[f"has_{name}"]):
+                m.d.sync += [
+                    value.eq(Mux(at_least(status[name], 101), 0, status[name])),
+                    unrenewed.eq(0),
+                ]
+            with m.Elif(report):
+                m.d.sync += [value.eq(Mux(unrenewed, 0, value)), unrenewed.eq(1)]
+        return m

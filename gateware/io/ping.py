@@ -1,0 +1,140 @@
+"""Ultrasonic range finders: Parallax PING))) (guide v2.0)."""
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import cdc, data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..errors import require
+from ..logic import at_least
+from ..timing import Ticker, cycles
+
+NO_ECHO_CM = 300
+"""The reading when nothing is within the sensor's rated range."""
+SLOT_S = 0.06
+"""The time from one trigger to the next, whichever sensor: stray echoes have died by then."""
+LONGEST_ECHO_S = 0.0185
+"""The echo of the farthest thing in range, and so the age of a reading when it appears."""
+
+_TRIGGER_S = 10e-6
+_RISE_TIMEOUT_S = 0.005
+
+
+class Range(data.Struct):
+    """A distance. While `fault` is set, `cm` is 0."""
+
+    cm: 9
+    fault: 1
+
+
+class Ping(wiring.Component):
+    """Times ultrasonic range finders in turn, one every 60 ms.
+
+    A reading appears 4 cycles after its echo ends, and is good to 1 cm. A sensor is in fault from
+    reset to its first reading, and whenever its echo is high before the trigger (which is then
+    withheld), has not risen 5 ms after it, or has not ended in `echo_timeout_s`. The next good
+    reading clears the fault. A deaf sensor gives the pulse that means "no echo", and reads as clear.
+
+    Members
+    -------
+    trigger : Out(sensors)
+        The level for each sensor's pin.
+    drive : Out(sensors)
+        The output enable of each sensor's pin.
+    echo : In(sensors)
+        The level at each sensor's pin. Synchronised here.
+    ranges : Out(array of Range)
+        The last result of each sensor; 300 cm where there was no echo.
+    """
+
+    def __init__(
+        self,
+        *,
+        clock_hz: float,
+        sensors: int = 4,
+        sound_m_s: float = 346.0,
+        echo_timeout_s: float = 0.03,
+    ) -> None:
+        require("clock_hz", clock_hz, 100e3, 500e6)
+        require("sensors", sensors, 1, 8)
+        require("sound_m_s", sound_m_s, 300, 370)
+        require("echo_timeout_s", echo_timeout_s, 0.025, 0.055)
+        self._clock_hz = clock_hz
+        # All time is counted in the round trip of sound over a centimetre.
+        self._cm_hz = sound_m_s / 0.02
+        self._echo_timeout_s = echo_timeout_s
+        super().__init__(
+            {
+                "trigger": Out(sensors),
+                "drive": Out(sensors),
+                "echo": In(sensors),
+                "ranges": Out(data.ArrayLayout(Range, sensors), init=[{"fault": 1}] * sensors),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.cm = ticker = Ticker(clock_hz=self._clock_hz, hz=self._cm_hz)
+        echoes = Signal.like(self.echo)
+        m.submodules.echo_sync = cdc.FFSynchronizer(self.echo, echoes)
+
+        turn = Signal(len(self.echo), init=1)
+        echo = (echoes & turn).any()
+        # The ticker may run 0.2 % fast, and a slot must not be short.
+        slot = cycles(SLOT_S * 1.003, self._cm_hz)
+        elapsed = Signal(range(slot))
+        trigger_cycles = cycles(_TRIGGER_S, self._clock_hz)
+        pulse = Signal(range(trigger_cycles + 1))
+        cm = Signal(9)
+        done, failed = Signal(), Signal()
+
+        with m.If(ticker.tick):
+            m.d.sync += elapsed.eq(elapsed + 1)
+
+        def after(seconds: float) -> Value:
+            return at_least(elapsed, cycles(seconds, self._cm_hz))
+
+        m.d.sync += [self.trigger.eq(0), self.drive.eq(0)]
+        with m.FSM(init="rest"):
+            # Never drive a pin that the sensor is holding high.
+            with m.State("check"):
+                m.d.sync += [pulse.eq(0), cm.eq(0)]
+                m.d.comb += failed.eq(echo)
+                m.next = "trigger"
+                with m.If(failed):
+                    m.next = "rest"
+
+            with m.State("trigger"):
+                m.d.sync += [self.drive.eq(turn), self.trigger.eq(turn), pulse.eq(pulse + 1)]
+                with m.If(pulse == trigger_cycles - 1):
+                    m.next = "release"
+
+            # Hold the pin low until our own pulse has left the synchroniser.
+            with m.State("release"):
+                m.d.sync += self.drive.eq(turn)
+                with m.If(elapsed[1]):
+                    m.next = "listen"
+
+            with m.State("listen"):
+                with m.If(echo):
+                    m.d.sync += cm.eq(ticker.tick)
+                    m.next = "measure"
+                with m.Elif(after(_RISE_TIMEOUT_S)):
+                    m.d.comb += failed.eq(1)
+                    m.next = "rest"
+
+            with m.State("measure"):
+                with m.If(ticker.tick & ~at_least(cm, NO_ECHO_CM)):
+                    m.d.sync += cm.eq(cm + 1)
+                m.d.comb += [done.eq(~echo), failed.eq(after(self._echo_timeout_s))]
+                with m.If(done | failed):
+                    m.next = "rest"
+
+            # Also the state at reset, which may have come just after a trigger.
+            with m.State("rest"), m.If(ticker.tick & at_least(elapsed, slot - 1)):
+                m.d.sync += [elapsed.eq(0), turn.eq(turn.rotate_left(1))]
+                m.next = "check"
+
+        for mine, result in zip(turn, self.ranges, strict=True):
+            with m.If(mine & (done | failed)):
+                m.d.sync += result.eq(Cat(Mux(failed, 0, cm), failed))
+        return m

@@ -1,0 +1,41 @@
+"""Small expressions that several cores use."""
+
+import enum
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from amaranth import Const, Module, Signal, Value
+
+if TYPE_CHECKING:
+
+    class Enum(enum.Enum):
+        """Amaranth's `Enum`, which a type checker does not know for one."""
+
+        def __init_subclass__(cls, *, shape: int) -> None: ...
+else:
+    from amaranth.lib.enum import Enum  # noqa: F401
+
+
+def at_least(value: Value, limit: int) -> Value:
+    """`value >= limit` for an unsigned value, as gates.
+
+    Yosys maps `>=` to a carry chain of one cell a bit; against a constant, gates need a third.
+    """
+    if limit <= 0 or limit >> len(value):
+        return Const(int(limit <= 0), 1)
+    result = Const(1, 1)
+    for index, bit in enumerate(value):
+        result = bit & result if limit >> index & 1 else bit | result
+    return result
+
+
+def lookup(m: Module, index: Value, table: Sequence[int], *, name: str) -> Signal:
+    """`table[index]` in logic. Indices past the end give the last entry."""
+    entry = Signal(range(max(table) + 1), name=name)
+    with m.Switch(index):
+        for position, number in enumerate(table[:-1]):
+            with m.Case(position):
+                m.d.comb += entry.eq(number)
+        with m.Default():
+            m.d.comb += entry.eq(table[-1])
+    return entry

@@ -1,0 +1,1 @@
+"""One file a system: its settings and its wiring."""

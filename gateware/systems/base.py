@@ -1,0 +1,58 @@
+"""What every system is: a component whose ports are pins, plus taps for watching it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from amaranth import Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..settings import Checked
+
+
+@dataclass(frozen=True)
+class Pins:
+    """A group of pins: one port, or for `"io"` the three ports `NAME_i`, `NAME_o` and `NAME_oe`.
+
+    `labels` name the pins of a wider group, as `NAME_LABEL`. `idle` is the level of an input that
+    has nothing to say; inputs that idle high get a pull-up. Where settings can leave some of the
+    labels out, `among` lists them all, so that boards keep their places free and no other pin moves.
+    """
+
+    name: str
+    direction: Literal["i", "o", "io"]
+    doc: str
+    labels: Sequence[object] = ()
+    idle: int = 0
+    among: Sequence[object] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{self.name}_{label}" for label in self.labels] or [self.name]
+
+    @property
+    def places(self) -> list[str]:
+        return [f"{self.name}_{label}" for label in self.among] or self.names
+
+    def members(self) -> Iterator[tuple[str, wiring.Member]]:
+        width = len(self.names)
+        if self.direction == "io":
+            yield f"{self.name}_i", In(width)
+            yield f"{self.name}_o", Out(width)
+            yield f"{self.name}_oe", Out(width)
+        elif self.direction == "i":
+            yield self.name, In(width, init=(2**width - 1) * self.idle)
+        else:
+            yield self.name, Out(width)
+
+
+class System(wiring.Component):
+    """A whole design. `taps` are inner signals for the virtual board, and reach no pin."""
+
+    settings_class: ClassVar[type[Checked]]
+
+    def __init__(self, pins: Sequence[Pins], taps: Mapping[str, Value]) -> None:
+        self.pins = pins
+        self.taps = taps
+        super().__init__(dict(member for group in pins for member in group.members()))

@@ -1,0 +1,68 @@
+"""The display that systems share: a driver, a screen of text, and traces that can cover it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from amaranth import Module, Value
+
+from ..display.scope import Scope
+from ..display.text import Field, TextScreen
+from ..io.ks0108 import Ks0108
+from ..settings import Checked, setting
+from .base import Pins, System
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScreenSettings(Checked):
+    """The display module."""
+
+    lcd_busy_s: float = setting(60e-6, "KS0108: wait after each write.", 7.5e-6, 200e-6)
+    lcd_select_active_low: bool = setting(False, "KS0108: the chip selects are active low.")
+    lcd_swap_halves: bool = setting(False, "KS0108: the first select is the right half's.")
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A signal to draw over the text while `shown` is high."""
+
+    scope: Scope
+    strobe: Value
+    sample: Value
+    shown: Value
+
+
+class Screen:
+    """The driver that the settings name, and its pins."""
+
+    def __init__(self, settings: ScreenSettings, *, clock_hz: float) -> None:
+        self._driver = Ks0108(
+            clock_hz=clock_hz,
+            busy_s=settings.lcd_busy_s,
+            select_active_low=settings.lcd_select_active_low,
+            swap_halves=settings.lcd_swap_halves,
+        )
+        self.pins = [
+            Pins("lcd_e", "o", "KS0108 E"),
+            Pins("lcd_rs", "o", "KS0108 RS (D/I)"),
+            Pins("lcd_cs", "o", "KS0108 chip select", ("left", "right")),
+            Pins("lcd_data", "o", "KS0108 DB", range(8)),
+        ]
+
+    def wire(
+        self, m: Module, system: System, fields: Sequence[Field], traces: Sequence[Trace] = ()
+    ) -> None:
+        m.submodules.display = driver = self._driver
+        m.submodules.text = text = TextScreen(fields)
+        for group in self.pins:
+            port = group.name.partition("_")[2]
+            m.d.comb += getattr(system, group.name).eq(getattr(driver, port))
+
+        raster = driver.raster
+        for view in (text.raster, *(trace.scope.raster for trace in traces)):
+            m.d.comb += [view.page.eq(raster.page), view.column.eq(raster.column)]
+        m.d.comb += raster.pixels.eq(text.raster.pixels)
+        for index, trace in enumerate(traces):
+            m.submodules[f"scope_{index}"] = scope = trace.scope
+            m.d.comb += [scope.i.valid.eq(trace.strobe), scope.i.payload.eq(trace.sample)]
+            with m.If(trace.shown & scope.inside):
+                m.d.comb += raster.pixels.eq(scope.raster.pixels)

@@ -1,0 +1,90 @@
+"""Time bases. Slow timers count a shared `tick` strobe, so that each needs only a few bits."""
+
+import math
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .errors import InputError, require
+from .logic import at_least
+
+TICK_HZ = 250
+"""The rate of every port named `tick`."""
+
+
+def cycles(seconds: float, clock_hz: float) -> int:
+    """The fewest clock cycles that last at least `seconds`."""
+    return max(1, math.ceil(seconds * clock_hz - 1e-9))
+
+
+def ticks(seconds: float) -> int:
+    """The most ticks that last at most `seconds`."""
+    return math.floor(seconds * TICK_HZ + 1e-9)
+
+
+class Ticker(wiring.Component):
+    """A strobe at `hz`, never slower than asked and at most 0.2 % faster.
+
+    It is a divider where a whole number of cycles is that exact, and a phase accumulator otherwise.
+
+    Members
+    -------
+    tick : Out(1)
+        High for one cycle in each period.
+    """
+
+    tick: Out(1)
+
+    def __init__(self, *, clock_hz: float, hz: float = TICK_HZ) -> None:
+        if not 0 < hz <= clock_hz / 2:
+            raise InputError(f"clock_hz must be at least {2 * hz:.0f}, not {clock_hz:.0f}")
+        self._ratio = clock_hz / hz
+        self._period = math.floor(self._ratio)
+        self._count = Signal(range(self._period))
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        if self._ratio / self._period <= 1.002:
+            m.d.comb += self.tick.eq(at_least(self._count, self._period - 1))
+            m.d.sync += self._count.eq(Mux(self.tick, 0, self._count + 1))
+        else:
+            width = self._period.bit_length() + 9
+            phase = Signal(width + 1)
+            m.d.sync += phase.eq(phase[:width] + math.ceil(2**width / self._ratio))
+            m.d.comb += self.tick.eq(phase[width])
+        return m
+
+
+class Timeout(wiring.Component):
+    """Says that `seconds` have passed since `restart`: never late, and under two ticks early.
+
+    It starts expired, and no state of its counter delays it.
+
+    Members
+    -------
+    tick : In(1)
+    restart : In(1)
+        Wins over a tick in the same cycle.
+    expired : Out(1)
+    """
+
+    tick: In(1)
+    restart: In(1)
+    expired: Out(1)
+
+    def __init__(self, *, seconds: float) -> None:
+        require("seconds", seconds, 2 / TICK_HZ, 86400)
+        self._limit = ticks(seconds)
+        self._count = Signal(range(self._limit + 1), init=self._limit)
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += self.expired.eq(at_least(self._count, self._limit))
+        with m.If(self.restart):
+            m.d.sync += self._count.eq(0)
+        with m.Elif(self.tick & ~self.expired):
+            m.d.sync += self._count.eq(self._count + 1)
+        return m
