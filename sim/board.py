@@ -1,0 +1,175 @@
+"""The virtual board: a design under Verilator, with device models on its pins."""
+
+import ctypes
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Self, TypeVar
+
+import numpy as np
+from amaranth import ClockDomain, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from mindgate.gateware.verilog import ports
+
+from . import verilator
+from .device import Device, Drive, Trace
+
+CLOCK_HZ = 230_400
+"""The slowest clock that can receive 57600 baud, and so the quickest to simulate."""
+
+_D = TypeVar("_D", bound=Device)
+
+
+class _Harness(wiring.Component):
+    """Packs the ports of a design into the two words that loop.cpp knows."""
+
+    def __init__(self, design: wiring.Component) -> None:
+        self._design = design
+        self._reset_pin, self._reset = Signal(), Signal(reset_less=True)
+        inputs: dict[str, Value] = {"rst": self._reset_pin}
+        outputs: dict[str, Value] = {"rst": self._reset}
+        for name, signal, is_input in ports(design):
+            (inputs if is_input else outputs)[name] = signal
+        outputs |= {name: Value.cast(tap) for name, tap in getattr(design, "taps", {}).items()}
+        self.inputs, self.outputs = self._pack(inputs), self._pack(outputs)
+        self.words = max(2, max(offset for offset, _ in self.outputs.values()) // 64 + 1)
+        super().__init__({"clk": In(1), "i": In(64), "o": Out(64 * self.words)})
+
+    @staticmethod
+    def _pack(values: Mapping[str, Value]) -> dict[str, tuple[int, Value]]:
+        """An offset for each value, such that none straddles two 64-bit words."""
+        places, offset = {}, 0
+        for name, value in values.items():
+            if offset % 64 + len(value) > 64:
+                offset += -offset % 64
+            places[name] = offset, value
+            offset += len(value)
+        return places
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.design = self._design
+        # The reset comes from a register, or Verilator would evaluate all that it feeds thrice a cycle.
+        m.domains.sync = domain = ClockDomain()
+        m.d.comb += [domain.clk.eq(self.clk), domain.rst.eq(self._reset)]
+        m.d.sync += self._reset.eq(self._reset_pin)
+        for offset, value in self.inputs.values():
+            m.d.comb += value.eq(self.i[offset : offset + len(value)])
+        for offset, value in self.outputs.values():
+            m.d.comb += self.o[offset : offset + len(value)].eq(value)
+        return m
+
+
+class Compiled:
+    """A design ready to run on any number of boards. With `trace` they can write waveforms."""
+
+    def __init__(self, design: wiring.Component, *, clock_hz: float, trace: bool = False) -> None:
+        self.design, self.clock_hz = design, clock_hz
+        self.harness = _Harness(design)
+        path = verilator.build(
+            self.harness,
+            Path(__file__).with_name("loop.cpp"),
+            verilator_flags=["-O3", "--x-assign", "fast", "--x-initial", "fast"],
+            compiler_flags=["-O2", "-shared", "-Wl,-Bsymbolic"],
+            trace=trace,
+        )
+        self.library = library = ctypes.CDLL(str(path))
+        word, pointer = ctypes.c_uint64, ctypes.c_void_p
+        library.board_open.argtypes = [word, ctypes.c_double, ctypes.c_char_p]
+        library.board_open.restype = pointer
+        library.board_close.argtypes = [pointer]
+        library.board_schedule.argtypes = [pointer, word, pointer, pointer, word]
+        library.board_run.argtypes = [pointer, word, *[pointer] * 5]
+        library.board_run.restype = word
+
+
+class VirtualBoard:
+    """One run of a design, from configuration. Inputs start at their initial values."""
+
+    def __init__(self, compiled: Compiled, *, vcd: Path | None = None) -> None:
+        self.clock_hz = compiled.clock_hz
+        self._library, self._harness = compiled.library, compiled.harness
+        idle = sum(signal.init << offset for offset, signal in self._harness.inputs.values())
+        self._handle = self._library.board_open(idle, self.clock_hz, bytes(vcd or Path()))
+        self._cycle = 0
+        self._devices: list[Device] = []
+        self._watched: set[str] = {"rst"}
+        # What to watch, what are strobes, and what to stop for.
+        self._masks = np.zeros((3, self._harness.words), np.uint64)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._library.board_close(self._handle)
+
+    @property
+    def now(self) -> float:
+        return self._cycle / self.clock_hz
+
+    def plug(self, device: _D) -> _D:
+        self._devices.append(device)
+        self._watched.update(device.watches)
+        lists = device.watches, device.strobes, device.reacts
+        for masks, names in zip(self._masks, lists, strict=True):
+            for name in names:
+                offset, value = self._harness.outputs[name]
+                masks[offset // 64] |= np.uint64(2 ** len(value) - 1 << offset % 64)
+        return device
+
+    def unplug(self, device: Device) -> None:
+        others = [each for each in self._devices if each is not device]
+        self._devices, self._watched = [], {"rst"}
+        self._masks[:] = 0
+        for each in others:
+            self.plug(each)
+
+    def set(self, port: str, level: int, *, at: float | None = None) -> None:
+        """Change an input, now or later."""
+        self._schedule([Drive(port, [self.now if at is None else at], [level])])
+
+    def reset(self) -> None:
+        """Hold the design in reset for a few cycles."""
+        self._schedule([Drive("rst", [self.now, self.now + 8 / self.clock_hz], [1, 0])])
+
+    def _schedule(self, drives: Iterable[Drive]) -> None:
+        for drive in drives:
+            offset, value = self._harness.inputs[drive.port]
+            width = len(value) if drive.bit is None else 1
+            offset += drive.bit or 0
+            cycles = np.ceil(np.asarray(drive.times) * self.clock_hz - 1e-4).clip(0)
+            when = cycles.astype(np.uint64)
+            levels = np.asarray(drive.levels).astype(np.uint64) << np.uint64(offset)
+            mask = 2**width - 1 << offset
+            self._library.board_schedule(
+                self._handle, mask, when.ctypes.data, levels.ctypes.data, len(when)
+            )
+
+    def run(self, until: float) -> None:
+        """Run to the time `until`, showing the devices at least a trace a second."""
+        last = math.ceil(until * self.clock_hz - 1e-4)
+        log, rows = ctypes.POINTER(ctypes.c_uint64)(), ctypes.c_uint64()
+        masks = [row.ctypes.data for row in self._masks]
+        while self._cycle < last:
+            stop = min(last, self._cycle + int(self.clock_hz))
+            for device in self._devices:
+                self._schedule(device.drive(stop / self.clock_hz))
+            self._cycle = self._library.board_run(
+                self._handle, stop, *masks, ctypes.byref(log), ctypes.byref(rows)
+            )
+            table = np.ctypeslib.as_array(log, (rows.value, self._harness.words + 1)).view(np.int64)
+            trace = Trace(
+                table[:, 0] / self.clock_hz,
+                {name: self._column(table, name) for name in self._watched},
+                self.now,
+            )
+            for device in self._devices:
+                device.observe(trace)
+
+    def _column(self, table: np.ndarray, name: str) -> np.ndarray:
+        offset, value = self._harness.outputs[name]
+        width = len(value)
+        column = table[:, 1 + offset // 64] >> offset % 64 & 2**width - 1
+        return column - (column >> width - 1 << width) if value.shape().signed else column

@@ -1,0 +1,1 @@
+"""Pin-level models of the parts around the FPGA. Each checks its datasheet."""

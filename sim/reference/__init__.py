@@ -1,0 +1,1 @@
+"""Integer models that the gateware's arithmetic must match bit for bit."""

@@ -1,0 +1,1 @@
+"""Each system on the virtual board, with the devices around it."""

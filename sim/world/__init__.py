@@ -1,0 +1,1 @@
+"""The chair, the room and the model rider."""
