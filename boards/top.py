@@ -1,0 +1,50 @@
+"""The top level of a bitstream: a system and its pin buffers."""
+
+from collections.abc import Mapping, Sequence
+
+from amaranth import Elaboratable, Module
+from amaranth.build import Attrs, Pins, Platform, Resource
+from amaranth.lib import io
+
+from mindgate.gateware.systems.base import System
+
+from .pins import Wire
+
+
+class Top(Elaboratable):
+    """`plain` are the attributes of every pin, and `pull_up` those of an input that idles high."""
+
+    def __init__(
+        self,
+        system: System,
+        wires: Sequence[Wire],
+        *,
+        plain: Mapping[str, str],
+        pull_up: Mapping[str, object],
+    ) -> None:
+        self._system, self._wires = system, wires
+        self._plain, self._pull_up = plain, pull_up
+
+    def elaborate(self, platform: Platform) -> Module:
+        m = Module()
+        m.submodules.system = system = self._system
+        for wire in self._wires:
+            group, bit = wire.group, wire.group.names.index(wire.name)
+            attributes = {**self._plain, **(self._pull_up if group.idle else {})}
+            name = f"pin_{wire.name}"
+            pin = Pins(wire.package_pin, dir=group.direction)
+            platform.add_resources([Resource(name, 0, pin, Attrs(**attributes))])
+            m.submodules[name] = buffer = io.Buffer(
+                group.direction, platform.request(name, dir="-")
+            )
+            if group.direction == "i":
+                m.d.comb += getattr(system, group.name)[bit].eq(buffer.i)
+            elif group.direction == "o":
+                m.d.comb += buffer.o.eq(getattr(system, group.name)[bit])
+            else:
+                m.d.comb += [
+                    getattr(system, f"{group.name}_i")[bit].eq(buffer.i),
+                    buffer.o.eq(getattr(system, f"{group.name}_o")[bit]),
+                    buffer.oe.eq(getattr(system, f"{group.name}_oe")[bit]),
+                ]
+        return m

@@ -1,0 +1,1 @@
+"""The command line. Internal: names here may change in any release."""

@@ -1,0 +1,74 @@
+"""`mindgate decode` and `mindgate blinks`."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from mindgate.gateware.headset.thinkgear import STATUS_CODES
+from mindgate.gateware.systems.wheelchair import WheelchairSettings
+from mindgate.sim.front_end import Decoded, compile_front_end, decode
+
+from ..console import print_json, print_table, progress_bar
+from ..documents import load_settings
+from ..recordings import headset_bytes, read_recording
+from .options import Verbs, add_replay, add_verb, hints, waveform_file
+
+_BLOCK = 1 << 16
+
+
+def add_parsers(verbs: Verbs) -> None:
+    for name, run in (("decode", run_decode), ("blinks", run_blinks)):
+        parser = add_verb(verbs, name, run)
+        parser.add_argument("file", type=Path, help="a recording")
+        parser.add_argument("--config", type=Path, metavar="FILE.toml", help="wheelchair settings")
+        add_replay(parser)
+
+
+def _decode(options: argparse.Namespace) -> Decoded:
+    settings = load_settings(WheelchairSettings, options.config)
+    recording = read_recording(options.file, hints(options))[0]
+    with waveform_file(options.vcd) as vcd:
+        compiled = compile_front_end(blink_floor=settings.blink_floor, trace=bool(vcd))
+        with progress_bar("Replaying", recording.duration_s) as progress:
+            bursts = headset_bytes(recording, options.attention)
+            return decode(compiled, bursts, vcd=vcd, progress=progress)
+
+
+def run_decode(options: argparse.Namespace) -> None:
+    """Put a recording through the UART and the parser."""
+    decoded = _decode(options)
+    raw = decoded.raw
+    if options.json:
+        # Hours of samples would take gigabytes as one list.
+        sys.stdout.write('{"raw": [')
+        for start in range(0, len(raw), _BLOCK):
+            sys.stdout.write(", " * bool(start) + str(raw[start : start + _BLOCK].tolist())[1:-1])
+        print(
+            "], " + json.dumps({"status": decoded.status, "bad_packets": decoded.bad_packets})[1:]
+        )
+        return
+    print(
+        f"{len(raw)} samples, {len(decoded.status)} status packets, {decoded.bad_packets} bad packets"
+    )
+    series = {"raw": raw} | {
+        name: np.array([each[name] for each in decoded.status if each[name] is not None])
+        for name in STATUS_CODES
+    }
+    ranges = [
+        (name, np.min(v), f"{np.mean(v):.1f}", np.max(v)) for name, v in series.items() if len(v)
+    ]
+    if ranges:
+        print_table(ranges, ("", "least", "mean", "most"))
+
+
+def run_blinks(options: argparse.Namespace) -> None:
+    """Put a recording through the UART, the parser and the blink detector."""
+    times = [round(time, 4) for time in _decode(options).blinks]
+    if options.json:
+        return print_json({"blinks": times})
+    print(f"{len(times)} blinks" + ", at these seconds:" * bool(times))
+    for start in range(0, len(times), 10):
+        print("".join(f"{time:9.2f}" for time in times[start : start + 10]))

@@ -1,0 +1,102 @@
+"""`mindgate export`."""
+
+import argparse
+import dataclasses
+import inspect
+import textwrap
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from amaranth.lib import wiring
+
+from mindgate.gateware.errors import InputError, require_known
+from mindgate.gateware.settings import require_kind
+from mindgate.gateware.verilog import describe_ports, to_verilog
+
+from ..catalog import CORES, SYSTEMS
+from ..console import print_json
+from ..documents import load_settings
+from ..files import write_text
+from .options import Verbs, add_settings, add_verb, bounded, named
+
+
+def add_parsers(verbs: Verbs) -> None:
+    parser = add_verb(verbs, "export", run)
+    parser.add_argument("name", type=named("core or system", [*CORES, *SYSTEMS]))
+    parser.add_argument(
+        "--clock", type=bounded(float, 1e3, 500e6), default=12e6, metavar="HZ", help="default: 12e6"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE.v", help="default: NAME.v")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="a parameter or a setting"
+    )
+    add_settings(parser)
+
+
+def _parse(assignments: list[str]) -> dict[str, Any]:
+    values = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {assignment!r}")
+        try:
+            values[key] = tomllib.loads(f"value = {text.lower()}")["value"]
+        except tomllib.TOMLDecodeError:
+            values[key] = text
+    return values
+
+
+def core_defaults(core: type) -> dict[str, Any]:
+    """The parameters of a core that can be set, which is all but its clock."""
+    parameters = inspect.signature(core).parameters
+    return {name: p.default for name, p in parameters.items() if p.default is not p.empty}
+
+
+def make_core(
+    core: type, clock_hz: float, given: dict[str, Any]
+) -> tuple[wiring.Component, dict[str, Any]]:
+    """The core, and all the parameters that it was made with."""
+    parameters = core_defaults(core)
+    for key, value in given.items():
+        require_known("parameter", key, parameters)
+        require_kind(key, value, type(parameters[key]))
+    if "clock_hz" in inspect.signature(core).parameters:
+        parameters = {"clock_hz": clock_hz} | parameters
+    return core(**(parameters | given)), parameters | given
+
+
+def _header(name: str, design: wiring.Component, parameters: dict[str, Any]) -> str:
+    values = ", ".join(f"{key}={value!r}" for key, value in parameters.items())
+    lines = [
+        f"{name}, from mindgate. SPDX-License-Identifier: BSD-2-Clause",
+        "",
+        *(inspect.getdoc(design) or "").splitlines(),
+        "",
+        *textwrap.wrap(f"Made with: {values or 'no parameters'}", 96, subsequent_indent="  "),
+        "",
+        "Verilog ports",
+        "-------------",
+        *describe_ports(design),
+    ]
+    return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n"
+
+
+def run(options: argparse.Namespace) -> None:
+    """Write a core or a system as Verilog."""
+    name, given = options.name, _parse(options.set)
+    if name in SYSTEMS:
+        kind = SYSTEMS[name].settings_class
+        settings = load_settings(kind, options.config, **{"profile": options.profile} | given)
+        design = SYSTEMS[name](clock_hz=options.clock, settings=settings)
+        parameters = {"clock_hz": options.clock} | dataclasses.asdict(settings)
+    elif options.config or options.profile:
+        raise InputError(f"{name} is a core and has no settings file or profile: use --set")
+    else:
+        design, parameters = make_core(CORES[name], options.clock, given)
+    path = options.output or Path(f"{name}.v")
+    write_text(path, _header(name, design, parameters) + to_verilog(design, name))
+    if options.json:
+        print_json({"verilog": str(path), "module": name, "parameters": parameters})
+    else:
+        print(f"Wrote module {name} to {path}")

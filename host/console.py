@@ -1,0 +1,41 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+
+
+def print_json(result: dict[str, object]) -> None:
+    print(json.dumps(result))
+
+
+def print_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = ()) -> None:
+    table = [[str(cell) for cell in row] for row in ([heading] if heading else []) + list(rows)]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+@contextlib.contextmanager
+def progress_bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """A function to call with the seconds done. The bar shows only on a terminal."""
+    console = Console(file=sys.stderr)
+    columns = (
+        TextColumn(label),
+        BarColumn(),
+        TextColumn("{task.completed:.0f} s"),
+        TimeRemainingColumn() if total else TimeElapsedColumn(),
+    )
+    with Progress(
+        *columns,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+    ) as progress:
+        task = progress.add_task(label, total=total)
+        yield lambda done: progress.update(task, completed=done)

@@ -1,0 +1,96 @@
+"""The TOML files that users keep: settings and rooms. Each may say `version = 1`."""
+
+import dataclasses
+import json
+import tomllib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, TypeVar
+
+from mindgate.gateware.errors import InputError, require_known
+from mindgate.gateware.settings import Checked
+from mindgate.sim.world.room import Room
+
+from .files import about, encoding_of, read_head, read_lines
+
+VERSION = 1
+_LARGEST_BYTES = 8 << 20
+
+_S = TypeVar("_S", bound=Checked)
+
+
+def read_text(path: Path) -> str:
+    encoding = encoding_of(read_head(path))
+    if encoding is None:
+        raise InputError("it is not a text file")
+    if path.stat().st_size > _LARGEST_BYTES:
+        raise InputError(f"it is over {_LARGEST_BYTES >> 20} MB, too large to be that kind of file")
+    return "\n".join(line for _, line in read_lines(path, encoding))
+
+
+def fold_keys(table: dict[str, Any]) -> dict[str, Any]:
+    """The same table with its keys in lower case and with underscores."""
+    folded = {}
+    for key, value in table.items():
+        if (name := key.strip().lower().replace("-", "_")) in folded:
+            raise InputError(f"{name} is given twice")
+        folded[name] = value
+    return folded
+
+
+def read_toml(
+    path: Path, keys: Collection[str], *, required: Collection[str] = ()
+) -> dict[str, Any]:
+    """The table in a file, less its version."""
+    text = read_text(path)
+    try:
+        table = fold_keys(tomllib.loads(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"it is not valid TOML: {error}") from None
+    version = table.pop("version", VERSION)
+    if version != VERSION:
+        raise InputError(f"it has version {version!r}, and this mindgate reads version {VERSION}")
+    for key in table:
+        require_known("key", key, keys)
+    if missing := [key for key in required if key not in table]:
+        raise InputError(f"it has no {' and no '.join(missing)}")
+    return table
+
+
+def load_settings(kind: type[_S], path: Path | None, **overrides: object) -> _S:
+    """Settings from a file, if there is one. Overrides that are not None win over it."""
+    names = [field.name for field in dataclasses.fields(kind)]
+    given = {name: value for name, value in overrides.items() if value is not None}
+    for name in given:
+        require_known("setting", name, names)
+    if path is None:
+        return kind(**given)
+    with about(path):
+        table = read_toml(path, names)
+        table = {k: v.strip().lower() if isinstance(v, str) else v for k, v in table.items()}
+        return kind(**(table | given))
+
+
+def describe_limits(field: dataclasses.Field[Any]) -> str:
+    limits = field.metadata
+    if limits["low"] is not None:
+        return f"{limits['low']:g} to {limits['high']:g}"
+    return " or ".join(map(json.dumps, limits["choices"] or (True, False)))
+
+
+def settings_template(system: str, settings: Checked) -> str:
+    """A settings file with every key, its meaning and its limits."""
+    lines = [f"# Settings of the mindgate {system}. A key that is left out has its default."]
+    lines.append(f"version = {VERSION}")
+    for field in dataclasses.fields(settings):
+        lines += [
+            "",
+            f"# {field.metadata['doc']} ({describe_limits(field)})",
+            f"{field.name} = {json.dumps(getattr(settings, field.name))}",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def load_room(path: Path) -> Room:
+    with about(path):
+        return Room(**read_toml(path, ("walls", "route"), required=("walls", "route")))

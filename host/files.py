@@ -1,0 +1,101 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import contextlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from mindgate.gateware.errors import InputError
+
+HEAD_BYTES = 1 << 16
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# What word processors and spreadsheets put in place of the plain signs.
+_PLAIN = str.maketrans(
+    "\u2212\u2013\u201c\u201d\u2018\u2019", "--\"\"''", "\ufeff\u200b\u200e\u200f\u2060\xad"
+)
+
+
+@contextlib.contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Name the file in any error that comes of reading it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror or error}") from None
+
+
+def read_head(path: Path) -> bytes:
+    if path.exists() and not path.is_dir() and not path.is_file():
+        raise InputError("it is not an ordinary file")
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+def encoding_of(head: bytes) -> str | None:
+    """The encoding of a file that starts with `head`, or None if it is not text."""
+    candidates = [name for mark, name in _MARKS.items() if head.startswith(mark)][:1]
+    if not candidates and b"\0" in head:
+        halves = {"utf-16-be": head[::2], "utf-16-le": head[1::2]}
+        candidates = [name for name, half in halves.items() if half.count(0) > 0.8 * len(half)]
+    for name in candidates or ["utf-8", "cp1252", "latin-1"]:
+        with contextlib.suppress(UnicodeError):
+            text = codecs.getincrementaldecoder(name)().decode(head)
+            return None if _CONTROLS.search(text.rstrip("\0")) else name
+    return None
+
+
+def read_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
+    """Each line with its number, in plain characters and without its ending."""
+    with path.open(encoding=encoding, errors="replace") as file:
+        for number, line in enumerate(file, 1):
+            if not line.isascii():
+                line = unicodedata.normalize("NFKC", line).translate(_PLAIN)
+            yield number, line.rstrip("\n\x1a\0")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, before any long work, a place that no file can be written to."""
+    if path.is_dir():
+        raise InputError(f"{path}: cannot write it: it is a folder")
+    with atomic(path, keep=False):
+        pass
+
+
+@contextlib.contextmanager
+def atomic(path: Path, *, keep: bool = True) -> Iterator[Path]:
+    """A temporary file that takes the place of `path` when the block ends without an error."""
+    if path.exists() and not path.is_file() and not path.is_dir():
+        # A device or a pipe cannot be replaced, and must not be.
+        yield path
+        return
+    target = path.resolve()
+    temporary = target.with_name(f".{target.stem}.{os.getpid()}.partial{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        temporary.touch()
+        yield temporary
+        if keep:
+            temporary.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")

@@ -1,0 +1,95 @@
+"""The one reader of recordings. It knows a file by its content; docs/recordings.md has the formats."""
+
+import itertools
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from mindgate.gateware.errors import InputError
+from mindgate.sim.devices.serial import Burst
+
+from ..files import about, encoding_of, read_head, read_lines
+from . import capture, containers, hexdump, neurosky, table
+from .convert import to_samples
+from .model import LONGEST_S, Capture, Hints, Samples, Signals, require_length
+
+__all__ = ["Hints", "Recording", "has_attention", "headset_bytes", "read_recording"]
+
+Recording = Capture | Samples
+
+_LARGEST_TEXT_BYTES = 2 << 30
+_HEAD_LINES = 3000
+_OTHER_KINDS = {
+    b"PK\x03\x04": "a ZIP archive or a spreadsheet: unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an old Office file: save it as CSV",
+    b"\x1f\x8b\x08": "compressed with gzip: unpack it",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"%PDF": "a PDF document",
+}
+_log = logging.getLogger(__name__)
+
+
+def _read(path: Path, hints: Hints, notices: list[str]) -> Capture | Signals:
+    start = read_head(path)
+    if not start:
+        raise InputError("it is empty")
+    for magic, kind in _OTHER_KINDS.items():
+        if start.startswith(magic):
+            raise InputError(f"it is {kind}")
+    if containers.is_wav(start):
+        return containers.read_wav(path, hints, notices)
+    if containers.is_edf(start):
+        return containers.read_edf(path, start, hints, notices)
+
+    encoding = encoding_of(start)
+    if encoding is None:
+        require_length(path.stat().st_size / 4132)
+        binary = Capture(bytearray(path.read_bytes()))
+        capture.pace(binary, hints.rate)
+        return binary
+
+    if path.stat().st_size > _LARGEST_TEXT_BYTES:
+        raise InputError(f"it is over the limit of 2 GB, or {LONGEST_S // 3600} hours: split it")
+    head = [line[:4096] for _, line in itertools.islice(read_lines(path, encoding), _HEAD_LINES)]
+    lines = read_lines(path, encoding)
+    if neurosky.is_json(head):
+        return neurosky.read_json(lines, hints, notices)
+    if neurosky.is_data_log(head):
+        return neurosky.read_data_log(lines)
+    if hexdump.is_hex(head):
+        return hexdump.read(lines, head, hints)
+    return table.read(lines, head, hints, notices)
+
+
+def read_recording(path: Path, hints: Hints | None = None) -> list[Recording]:
+    """One recording for each channel in `hints`, or just one. What was assumed is logged."""
+    hints = hints or Hints()
+    notices: list[str] = []
+    with about(path):
+        content = _read(path, hints, notices)
+        recordings: list[Recording]
+        if isinstance(content, Capture):
+            capture.require_packets(content.data)
+            if hints.channels:
+                notices.append("ignored --channels: these are the bytes of one headset")
+            recordings = [content]
+        else:
+            recordings = [*to_samples(content, hints, notices)]
+    for notice in dict.fromkeys(notices):
+        _log.warning("%s: %s", path, notice)
+    return recordings
+
+
+def has_attention(recording: Recording) -> bool:
+    if isinstance(recording, Capture):
+        return capture.has_status(recording.data)
+    return "attention" in recording.status
+
+
+def headset_bytes(recording: Recording, attention: int | None) -> Iterator[Burst]:
+    """The recording as a headset would send it. `attention` stands in only where it has none."""
+    if attention is not None and has_attention(recording):
+        _log.warning("ignored --attention: the recording has its own")
+        attention = None
+    return recording.bursts(attention)

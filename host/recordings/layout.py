@@ -1,0 +1,127 @@
+"""How a text table is laid out: its separator, its header, and where its rows begin."""
+
+import csv
+import math
+import re
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from mindgate.gateware.errors import InputError
+
+from .clock import time_of_day
+
+UNITS = {"uv": "uV", "μv": "uV", "microvolts": "uV", "mv": "mV", "v": "V", "volts": "V"}
+UNITS |= {"counts": "counts", "ms": "ms", "s": "s", "sec": "s", "seconds": "s", "hz": "Hz"}
+
+Splitter = Callable[[str], list[str]]
+
+
+def number(cell: str) -> float | None:
+    """A finite number, with a decimal point or comma, or None."""
+    try:
+        value = float(cell.replace(",", ".").replace("_", "?").strip().lstrip("'"))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def number_or_time(cell: str) -> float | None:
+    value = number(cell)
+    return time_of_day(cell) if value is None else value
+
+
+def _splitter(separator: str | None) -> Splitter:
+    def split(line: str) -> list[str]:
+        if '"' not in line:
+            return line.split(separator)
+        try:
+            return next(
+                csv.reader([line.strip(" ")], delimiter=separator or " ", skipinitialspace=True)
+            )
+        except csv.Error:
+            return [line]
+
+    return split
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t,;|"') or line.lstrip().startswith(("#", "%", "//"))
+
+
+@dataclass(frozen=True)
+class Layout:
+    split: Splitter
+    header: list[str] | None
+    first_line: int
+    rows: list[list[str]]
+    """The first rows, as cells."""
+    width: int
+
+
+def _choose_splitter(lines: list[str]) -> Splitter:
+    sample = lines[-50:]
+    for separator in ("\t", ";", "|", ",", None):
+        split = _splitter(separator)
+        if 2 * sum(len(split(line)) > 1 for line in sample) > len(sample):
+            break
+    if separator in (",", None):
+        # Under a header of one name, `12,5` is a number with a decimal comma and not two cells.
+        words = [line for line in lines if number(line.strip().strip('"')) is None]
+        if separator is None or (0 < len(words) <= 10 and len(split(words[-1])) == 1):
+            single = 2 * len(words) <= len(lines) or separator == ","
+            return _splitter("\0") if single else split
+        if all(len(line.split()) > 1 and all(map(_is_value, line.split())) for line in sample[-5:]):
+            return split if re.search(r",\s", sample[-1]) else _splitter(None)
+    return split
+
+
+def _is_value(cell: str) -> bool:
+    return number_or_time(cell) is not None
+
+
+def find_layout(head: Sequence[str]) -> Layout:
+    """`head` is the first lines of the file. Title rows and empty rows are passed over."""
+    numbered = [(n, line) for n, line in enumerate(head, 1) if not is_blank(line)]
+    if not numbered:
+        raise InputError("it is empty")
+    split = _choose_splitter([line for _, line in numbered])
+    table = [(n, [cell.strip() for cell in split(line)]) for n, line in numbered]
+    sample = [cells for _, cells in table[-50:] if any(map(_is_value, cells))]
+    if not sample:
+        raise InputError("it holds no numbers: it is neither a table of samples nor a hex log")
+    width = statistics.mode(map(len, sample))
+    numeric = [
+        column
+        for column in range(width)
+        if 2 * sum(column < len(cells) and _is_value(cells[column]) for cells in sample)
+        > len(sample)
+    ]
+
+    def is_row(cells: list[str]) -> bool:
+        return all(column < len(cells) and _is_value(cells[column]) for column in numeric)
+
+    start = next((index for index, (_, cells) in enumerate(table) if is_row(cells)), 0)
+    # Step back over what is not a header: a damaged first row, which must be reported as one.
+    while start and sum(map(_is_value, table[start - 1][1])) and len(table[start - 1][1]) == width:
+        if not any(re.fullmatch(r"[^\W\d].*", cell) for cell in table[start - 1][1]) or start > 1:
+            if start > 1 and len(table[start - 2][1]) != width:
+                break
+            start -= 1
+        else:
+            break
+    above = [cells for _, cells in table[:start]]
+    units = None
+    if len(above) > 1 and all(c.strip("()[]").lower() in ("", *UNITS) for c in above[-1]):
+        units = above.pop()
+    header = above[-1] if above and len(above[-1]) > max(numeric, default=0) else None
+    if header is None and not above:
+        # NumPy and others write the header as a comment.
+        comments = [line.lstrip("#%/ ") for line in head[: table[start][0] - 1] if line.strip()]
+        if comments and len(cells := [c.strip() for c in split(comments[-1])]) == width:
+            header = cells
+    if header and units:
+        header = [
+            f"{n} ({u.strip('()[]')})" if u else n for n, u in zip(header, units, strict=False)
+        ]
+    return Layout(split, header, table[start][0], [cells for _, cells in table[start:]], width)
