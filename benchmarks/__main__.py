@@ -1,0 +1,43 @@
+"""Runs the benchmarks named on the command line, or all, and rewrites their sections of the page."""
+
+import importlib
+import logging
+import re
+import sys
+import time
+
+from mindgate.host.files import write_text
+
+from .common import ROOT, NoRecordings
+
+SECTIONS = ("blinks", "starts", "course", "faults")
+PAGE = ROOT / "docs" / "performance.md"
+_PREFACE = """# Measured figures
+
+`make bench` writes this page, and `make bench ONLY=blinks` one section of it. Every figure comes
+from simulated or synthesised gateware; none was measured on a board. The recordings are other
+people's and are not in this repository: see [testing](testing.md#real-recordings).
+"""
+
+
+def main() -> None:
+    logging.getLogger("mindgate").setLevel(logging.ERROR)
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"no benchmark {', '.join(unknown)}: choose from {', '.join(SECTIONS)}")
+    for name in sys.argv[1:] or SECTIONS:
+        report, started = importlib.import_module(f"benchmarks.{name}").report, time.monotonic()
+        try:
+            section = f"## {report.__doc__}\n\n{report().strip()}\n"
+        except NoRecordings as error:
+            print(f"Kept the last figures for {name}: {error}")
+            continue
+        print(f"{section}\n({time.monotonic() - started:.0f} s)\n", flush=True)
+        text = PAGE.read_text() if PAGE.exists() else ""
+        sections = dict(re.findall(r"<!-- (\w+) -->\n(.*?)(?=\n<!--|\Z)", text, re.DOTALL))
+        sections[name] = section
+        parts = [f"<!-- {each} -->\n{sections[each]}" for each in SECTIONS if each in sections]
+        write_text(PAGE, "\n".join([_PREFACE, *parts]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+"""The blink detector on real recordings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from mindgate.sim.devices.headset import steady_stream
+from mindgate.sim.front_end import compile_front_end, decode
+
+from .common import columns, recordings, spans, table
+
+
+@dataclass
+class Score:
+    labels: int
+    found: int
+    extra: int
+    delays: list[float]
+
+    @property
+    def f1(self) -> float:
+        return 2 * self.found / (self.labels + self.found + self.extra)
+
+
+def _score(pattern: str, channel: int, *, cued: bool) -> Score:
+    front_end, score = compile_front_end(), Score(0, 0, 0, [])
+    for path in recordings(pattern):
+        data = columns(path)
+        fired = decode(front_end, steady_stream(data[channel], b"")).blinks
+        for start, end in spans(data[-1]):
+            early, late = (start, start + 1) if cued else (start - 0.1, end + 0.4)
+            score.labels += 1
+            if (time := next((t for t in fired if early <= t <= late), None)) is not None:
+                fired.remove(time)
+                score.found += 1
+                score.delays.append(time - peak_time(data[channel], early, time))
+        score.extra += len(fired)
+    return score
+
+
+def peak_time(samples: NDArray[np.int64], start: float, end: float) -> float:
+    """Where the signal, averaged over 30 ms without delay, is highest."""
+    first = max(0, round(start * 512))
+    part = samples[first : round(end * 512) + 1].clip(-2048, 2047).astype(float)
+    return (first + int(uniform_filter1d(part, 15).argmax())) / 512
+
+
+def cued() -> Score:
+    return _score("blinks-cued/single-*.csv", 0, cued=True)
+
+
+def natural(channel: int = 0) -> Score:
+    return _score("blinks-natural/*.csv", channel, cued=False)
+
+
+def report() -> str:
+    """Blinks"""
+    scores = {"Cued": cued(), "Natural, Fp1": natural(), "Natural, Fp2": natural(1)}
+    rows = [
+        (
+            name,
+            f"{s.found} of {s.labels}",
+            s.extra,
+            f"{s.f1:.3f}",
+            f"{1000 * np.median(s.delays):.0f} / {1000 * max(s.delays):.0f} ms",
+        )
+        for name, s in scores.items()
+    ]
+    return f"""
+Each recording goes through the UART, parser and detector gateware, with the default settings.
+**The detector's constants were tuned on these same recordings**, so expect less on other people.
+
+{table(("Blinks", "Found", "Extra", "F1", "Peak to firing, median / longest"), rows)}
+A cue is found if the detector fires within 1 s of its start. A natural blink is matched one to one,
+from 0.1 s before its label to 0.4 s after it. Every other firing is extra. Cued blinks: four
+MindWave wearers (Jozwiakowska and Buchwald). Natural blinks: six people on a laboratory amplifier,
+filtered to resemble a headset (Rockhill et al., OpenNeuro ds002778; labelled by Lensky and Qiu).
+"""

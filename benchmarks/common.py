@@ -1,0 +1,75 @@
+"""What the benchmarks share."""
+
+import functools
+import os
+import pickle
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mindgate.host.catalog import SYSTEMS
+from mindgate.sim.board import CLOCK_HZ, Compiled
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("MINDGATE_DATA") or ROOT.parent / "shared" / "data").absolute()
+
+_T = TypeVar("_T")
+
+
+class NoRecordings(Exception):
+    """The benchmark needs real recordings, and they are not here."""
+
+
+def recordings(pattern: str) -> list[Path]:
+    if paths := sorted(DATA.glob(pattern)):
+        return paths
+    raise NoRecordings(f"no {pattern}: set MINDGATE_DATA")
+
+
+def columns(path: Path) -> NDArray[np.int64]:
+    return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2, dtype=np.int64).T
+
+
+def spans(flags: NDArray[np.int64]) -> NDArray[np.float64]:
+    """The start and end, in seconds, of each run of ones."""
+    return np.flatnonzero(np.diff(flags, prepend=0, append=0)).reshape(-1, 2) / 512
+
+
+@functools.cache
+def compiled(system: str, **settings: object) -> Compiled:
+    kind = SYSTEMS[system]
+    design = kind(clock_hz=CLOCK_HZ, settings=kind.settings_class(**settings))
+    return Compiled(design, clock_hz=CLOCK_HZ)
+
+
+def in_parallel(function: Callable[..., _T], jobs: Iterable[Sequence[Any]]) -> list[_T]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(function, *zip(*jobs, strict=True)))
+
+
+def in_a_copy(function: Callable[[], _T]) -> _T:
+    """Call `function` in a fork, so that it can carry a simulation on without disturbing it."""
+    reader, writer = os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            with os.fdopen(writer, "wb") as pipe:
+                pickle.dump(function(), pipe)
+        except BaseException:
+            traceback.print_exc()
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with os.fdopen(reader, "rb") as pipe:
+        result = pickle.load(pipe)
+    os.waitpid(child, 0)
+    return result
+
+
+def table(heading: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    lines = [heading, ["---"] * len(heading), *rows]
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)

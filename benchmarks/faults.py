@@ -1,0 +1,200 @@
+"""Faults injected into a moving chair."""
+
+import functools
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mindgate.sim.board import CLOCK_HZ, VirtualBoard
+from mindgate.sim.devices.serial import Burst, SerialSource
+from mindgate.sim.devices.sonar import Fault
+from mindgate.sim.rigs.run import Options
+from mindgate.sim.rigs.wheelchair import WheelchairRig
+
+from .common import compiled, in_a_copy, in_parallel, table
+from .course import ROOM
+
+RIDES, PER_RIDE = 50, 20
+WATCH_S = 4.0
+_CYCLES_S = 4 / CLOCK_HZ
+_ROUND_S = 4 * 0.0603
+_FRONT = (0, 2)
+
+Injection = tuple[float, Callable[[], None]]
+"""When the fault begins, and what ends it."""
+
+
+def _replace_link(rig: WheelchairRig, line: Callable[[int, float], None]) -> Injection:
+    """Hand every headset's pin to `line`, once the bytes already on their way have arrived."""
+    began = max(source.free_at for source in rig.sources)
+    for bit, source in enumerate(rig.sources):
+        rig.board.unplug(source)
+        line(bit, began)
+
+    def mend() -> None:
+        rig.board.set("headset", 2 ** len(rig.sources) - 1)
+        now = rig.board.now
+        for bit in range(len(rig.sources)):
+            stream = (b for b in rig.wearer.stream(bit) if b.times[0] > now)
+            rig.board.plug(SerialSource("headset", stream, bit=bit))
+
+    return began, mend
+
+
+def link_cut(rig: WheelchairRig, choose: random.Random) -> Injection:
+    return _replace_link(rig, lambda bit, time: None)
+
+
+def link_stuck_low(rig: WheelchairRig, choose: random.Random) -> Injection:
+    return _replace_link(rig, lambda bit, time: rig.board.set("headset", 0, at=time))
+
+
+def link_noise(rig: WheelchairRig, choose: random.Random) -> Injection:
+    def line(bit: int, time: float) -> None:
+        noise = bytes(choose.choice((0xAA, 4, 0x80, choose.randrange(256))) for _ in range(1800))
+        rig.board.plug(SerialSource("headset", [Burst.at(time, noise)], bit=bit))
+
+    return _replace_link(rig, line)
+
+
+def headset_off(rig: WheelchairRig, choose: random.Random) -> Injection:
+    rig.wearer.off_head = True
+    return max(s.free_at for s in rig.sources), lambda: setattr(rig.wearer, "off_head", False)
+
+
+def _echo(fault: Fault, rig: WheelchairRig, choose: random.Random) -> Injection:
+    sensor = choose.choice(_FRONT)
+    rig.sonars.fail(sensor, fault, rig.board.now)
+    return rig.board.now, lambda: rig.sonars.fail(sensor, None, rig.board.now)
+
+
+def emergency_stop(rig: WheelchairRig, choose: random.Random) -> Injection:
+    began = rig.board.now + choose.uniform(0, 0.01)
+    rig.board.set("estop", 1, at=began)
+    return began, lambda: rig.board.set("estop", 0)
+
+
+def reset(rig: WheelchairRig, choose: random.Random) -> Injection:
+    rig.board.reset()
+    return rig.board.now, lambda: None
+
+
+def obstacle(rig: WheelchairRig, choose: random.Random) -> Injection:
+    clear, sensor, metres = rig.sonars.distance, choose.choice(_FRONT), choose.uniform(0.02, 0.085)
+    if rig.settings.assist and rig.rider and "GOING" in rig.rider.headline:
+        metres = choose.uniform(0.02, rig.settings.standoff_m)
+    rig.sonars.distance = lambda n, time: metres if n == sensor else clear(n, time)
+    return rig.board.now, lambda: setattr(rig.sonars, "distance", clear)
+
+
+@dataclass(frozen=True)
+class Kind:
+    inject: Callable[[WheelchairRig, random.Random], Injection]
+    reason: str
+    deadline_s: float
+
+
+KINDS = {
+    "link cut": Kind(link_cut, "link_lost", 0.25 + _CYCLES_S),
+    "link stuck low": Kind(link_stuck_low, "link_lost", 0.25 + _CYCLES_S),
+    "link noise": Kind(link_noise, "link_lost", 0.25 + _CYCLES_S),
+    # The headset reports contact once a second.
+    "headset off": Kind(headset_off, "bad_contact", 1.01),
+    # A sensor's turn comes once a round; then comes the time-out, or the echo.
+    "echo stuck high": Kind(functools.partial(_echo, "stuck"), "sensor_fault", _ROUND_S + 0.031),
+    "echo silent": Kind(functools.partial(_echo, "silent"), "sensor_fault", _ROUND_S + 0.006),
+    "obstacle steps in": Kind(obstacle, "obstacle", _ROUND_S + 0.004),
+    "emergency stop": Kind(emergency_stop, "emergency_stop", _CYCLES_S),
+    "reset": Kind(reset, "reset", _CYCLES_S),
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    kind: str
+    reason: str | None
+    delay_s: float
+    restarted: bool
+
+    @property
+    def in_time(self) -> bool:
+        return self.reason is not None and self.delay_s <= KINDS[self.kind].deadline_s
+
+
+def _inject(rig: WheelchairRig, name: str, seed: str) -> Outcome:
+    assert rig.rider
+    rig.rider.idle = True
+    rig.wearer.hold_still()
+    kind, seen = KINDS[name], len(rig.log.events)
+    began, mend = kind.inject(rig, random.Random(seed))
+    while rig.board.now < began + kind.deadline_s + 0.1:
+        rig.step()
+    mend()
+    rig.board.unplug(rig.panel)
+    rig.board.run(rig.board.now + WATCH_S)
+    motion = [event for event in rig.log.events[seen:] if event["kind"] in ("move", "stop")]
+    if not motion:
+        return Outcome(name, None, np.inf, False)
+    stop, *later = motion
+    return Outcome(name, stop["reason"], stop["t"] - began, bool(later))
+
+
+def moments(rig: WheelchairRig, choose: random.Random) -> Iterator[None]:
+    """Ride on, and pause at random moments at which the relays are on."""
+    assert rig.rider and rig.chair
+    while not (rig.rider.arrived or rig.chair.collided_at) and rig.board.now < 300:
+        rig.step()
+        if rig.motors.demands[-1].relays and choose.random() < 0.04:
+            yield
+
+
+def injections(seed: int, count: int = PER_RIDE) -> list[Outcome]:
+    """Each fault goes into its own copy of a ride.
+
+    Where the chair was stopping anyway, in time and for good, the injection is not counted.
+    """
+    profile, headsets = [("assist", 1), ("assist", 2), ("classic", 1)][seed % 3]
+    model = compiled("wheelchair", profile=profile, headsets=headsets)
+    choose, names = random.Random(seed), list(KINDS)
+    outcomes: list[Outcome] = []
+    while True:
+        with VirtualBoard(model) as board:
+            rig = WheelchairRig(board, model.design, Options(seed=choose.randrange(2**32)), ROOM)
+            for _ in moments(rig, choose):
+                name = names[(seed * count + len(outcomes)) % len(names)]
+                outcome = in_a_copy(functools.partial(_inject, rig, name, f"{seed} {board.now}"))
+                if outcome.reason == KINDS[name].reason or outcome.restarted or not outcome.in_time:
+                    outcomes.append(outcome)
+                if len(outcomes) == count:
+                    return outcomes
+
+
+def _time(seconds: float) -> str:
+    return f"{seconds * CLOCK_HZ:.1f} cycles" if seconds < 1e-3 else f"{1000 * seconds:.0f} ms"
+
+
+def report() -> str:
+    """Faults"""
+    outcomes = [
+        each for ride in in_parallel(injections, [(n,) for n in range(RIDES)]) for each in ride
+    ]
+    rows = []
+    for name, kind in KINDS.items():
+        mine = [each for each in outcomes if each.kind == name]
+        counts = len(mine), sum(each.in_time for each in mine), sum(each.restarted for each in mine)
+        rows.append(
+            (
+                name.capitalize(),
+                *counts,
+                _time(max(e.delay_s for e in mine)),
+                _time(kind.deadline_s),
+            )
+        )
+    return f"""
+{len(outcomes)} seeded faults, each injected at a random moment while the model rider is moving on the course:
+a third in `classic`, and a third in `assist` with each of one and two headsets. After the deadline
+the fault is mended, and the chair is watched for {WATCH_S:g} s with the rider's eyes open.
+
+{table(("Fault", "Injected", "Stopped in time", "Restarted", "Slowest", "Deadline"), rows)}"""

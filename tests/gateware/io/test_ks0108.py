@@ -1,0 +1,64 @@
+import cocotb
+import pytest
+from cocotb.triggers import First
+
+from mindgate.gateware import Ks0108
+from mindgate.gateware.display.raster import LATENCY
+from mindgate.sim.cocotb_bench import Bench
+from mindgate.sim.devices.ks0108 import Ks0108Panel
+
+
+async def show(bench, picture):
+    """A view that is as slow as it may be, and gives rubbish until then."""
+    while True:
+        bench.set(raster_pixels=0x5A)
+        await bench.cycles(LATENCY + 1)
+        bench.set(raster_pixels=picture[bench["raster_page"] * 128 + bench["raster_column"]])
+        await First(bench.dut.raster_page.value_change, bench.dut.raster_column.value_change)
+
+
+async def frames(bench, panel, count):
+    until = panel.frames + count
+    while panel.frames < until:
+        await bench.wait(200e-6)
+
+
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def columns_twice(dut):
+    """Report 8; and the panel comes back by itself after it is reset."""
+    bench = await Bench.start(dut)
+    picture = bytes(range(128)) * 8
+    panel = bench.plug(Ks0108Panel(prefix="", **bench.parameters))
+    cocotb.start_soon(show(bench, picture))
+    await frames(bench, panel, 1)
+    assert panel.frame == picture
+    panel.reset()
+    assert not any(panel.frame)
+    await frames(bench, panel, 1)
+    assert panel.frame == picture
+
+
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def two_pixels(dut):
+    """Report 9: one pixel each side of the join, from random memory."""
+    bench = await Bench.start(dut)
+    picture = bytearray(1024)
+    picture[63], picture[7 * 128 + 64] = 0x01, 0x80
+    panel = bench.plug(Ks0108Panel(prefix="", seed=3, **bench.parameters))
+    cocotb.start_soon(show(bench, picture))
+    await frames(bench, panel, 1)
+    assert panel.frame == picture
+
+
+@pytest.mark.parametrize(
+    ("clock_hz", "tests", "options"),
+    [
+        (230_400, ".*", {}),
+        (12e6, "columns_twice", {"busy_s": 12e-6}),
+        (230_400, "two_pixels", {"select_active_low": True}),
+        (230_400, "two_pixels", {"swap_halves": True, "busy_s": 8e-6}),
+    ],
+    ids=["slowest", "fast", "active-low", "swapped"],
+)
+def test_ks0108(bench, clock_hz, tests, options):
+    bench(Ks0108(clock_hz=clock_hz, **options), tests, clock_hz=clock_hz, **options)

@@ -1,0 +1,62 @@
+from itertools import pairwise
+
+import cocotb
+import pytest
+
+from mindgate.gateware import Motor
+from mindgate.sim.cocotb_bench import Bench
+from mindgate.sim.devices.motors import Motors
+
+RAMP_S = 0.05
+
+
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def ramps_up_and_down(dut):
+    """The model fails if a relay closes before its DAC is written, or on any timing fault."""
+    bench = await Bench.start(dut)
+    motors = bench.plug(Motors())
+    bench.set(run=0b11, speed=255)
+    await bench.wait(RAMP_S / 2)
+    assert motors.demands[-1].codes == pytest.approx((127, 127), abs=2)
+    await bench.wait(RAMP_S * 0.6)
+    assert motors.demands[-1].codes == (255, 255)
+    bench.set(speed=200)
+    await bench.wait(RAMP_S / 4)
+    assert (motors.demands[-1].relays, motors.demands[-1].codes) == (0b11, (200, 200))
+    codes = [demand.codes[0] for demand in motors.demands if demand.relays]
+    assert codes[0] == 0
+    assert max(abs(b - a) for a, b in pairwise(codes)) == 1
+
+
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def stops_are_not_ramped(dut):
+    bench = await Bench.start(dut)
+    motors = bench.plug(Motors(seed=1))
+    bench.set(run=0b10, speed=40)
+    await bench.wait(RAMP_S / 5)
+    assert (bench["relay"], motors.demands[-1].codes) == (0b10, (0, 40))
+    bench.set(run=0b11)
+    await bench.wait(40e-6)
+    assert motors.demands[-1].codes == (0, 0), "a wheel that joins starts from rest"
+    await bench.wait(RAMP_S / 5)
+    await bench.pulse(run=0)
+    assert bench["relay"] == 0
+    await bench.wait(40e-6)
+    assert motors.demands[-1].codes == (0, 0)
+
+
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def chatter_keeps_the_write_timing(dut):
+    bench = await Bench.start(dut)
+    motors = bench.plug(Motors(seed=2))
+    for step in range(300):
+        bench.set(run=step * 7 % 4, speed=step * 37 % 256)
+        await bench.cycles(1 + step % 11)
+    bench.set(run=0)
+    await bench.wait(40e-6)
+    assert (motors.demands[-1].relays, motors.demands[-1].codes) == (0, (0, 0))
+
+
+@pytest.mark.parametrize(("clock_hz", "tests"), [(500e3, ".*"), (12e6, "chatter.*")])
+def test_motor(bench, clock_hz, tests):
+    bench(Motor(clock_hz=clock_hz, ramp_s=RAMP_S), tests, clock_hz=clock_hz)

@@ -1,0 +1,190 @@
+"""The whole wheelchair, from its pins."""
+
+import itertools
+
+import cocotb
+import numpy as np
+import pytest
+
+from benchmarks import course, faults, starts
+from benchmarks.common import compiled
+from mindgate.gateware import Wheelchair, WheelchairSettings
+from mindgate.sim.board import CLOCK_HZ, VirtualBoard
+from mindgate.sim.cocotb_bench import Bench
+from mindgate.sim.devices.headset import sample_burst, status_packet, steady_stream
+from mindgate.sim.devices.ks0108 import Ks0108Panel
+from mindgate.sim.devices.motors import Motors
+from mindgate.sim.devices.panel import pixels, read_headline, read_row
+from mindgate.sim.devices.serial import Burst, SerialSource
+from mindgate.sim.rigs.run import Options
+from mindgate.sim.rigs.wheelchair import WheelchairRig
+from mindgate.sim.world.room import Room
+from tests.shared import GOOD, blinking
+
+
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def wakes_up_defined(dut):
+    """Report 16: no output is X, from reset to a frame that shows a headset's values."""
+    bench = await Bench.start(dut)
+    bench.set(estop=0)
+    panel, motors = bench.plug(Ks0108Panel()), bench.plug(Motors())
+    bench.plug(SerialSource("headset", steady_stream(blinking(0.2, []), GOOD)))
+    while panel.frames < 1:
+        await bench.wait(0.001)
+        bench.check_defined()
+    assert read_row(panel.frame, 1).split() == ["1", "80", "48", "0", "-", "OK"]
+    assert read_headline(panel.frame) == "ASLEEP"
+    assert (motors.demands[-1].relays, motors.demands[-1].codes) == (0, (0, 0))
+
+
+def test_bench(bench):
+    bench(Wheelchair(clock_hz=CLOCK_HZ, settings=WheelchairSettings()), clock_hz=CLOCK_HZ)
+
+
+@pytest.fixture
+def rig():
+    boards = []
+
+    def make(*streams, profile="classic", room=None, seed=0):
+        model = compiled("wheelchair", profile=profile, headsets=len(streams) or 2)
+        boards.append(VirtualBoard(model))
+        return WheelchairRig(boards[-1], model.design, Options(streams=streams, seed=seed), room)
+
+    yield make
+    for board in boards:
+        board.__exit__()
+
+
+def motion(events):
+    return [(e["kind"], e.get("reason")) for e in events if e["kind"] in ("move", "stop")]
+
+
+def setting_off(seconds=3):
+    """Two blinks, which in `classic` pick left and then 0 degrees."""
+    return steady_stream(blinking(seconds, [0.7, 1.4]), GOOD)
+
+
+def test_blinks_pick_a_side_and_an_angle_and_stop(rig):
+    chair = rig(steady_stream(blinking(12, [2, 5.2, 10]), GOOD))
+    events = chair.run().events
+    assert motion(events) == [("move", None), ("stop", "blink")]
+    assert [(e["side"], e["angle"]) for e in events if e["kind"] == "move"] == [("right", 45)]
+    relays = [key for key, _ in itertools.groupby(d.relays for d in chair.motors.demands)]
+    assert relays == [0b00, 0b01, 0b11, 0b00]
+    assert max(d.codes for d in chair.motors.demands if d.relays == 0b01) == (57, 0)
+    assert max(d.codes for d in chair.motors.demands if d.relays == 0b11) == (200, 200)
+
+
+@pytest.mark.parametrize(
+    "junk",
+    [
+        pytest.param([b"\xaa\xaa\xa9" + GOOD, GOOD, GOOD, GOOD], id="false length (report 5d)"),
+        pytest.param([bytes.fromhex("00808080250D0065C4AA0502") * 450] * 5, id="noise (report 6)"),
+        pytest.param([b"\xaa\xaa\x00\xff" * 1400] * 5, id="empty packets (report 6)"),
+    ],
+)
+def test_bytes_without_samples_do_not_keep_the_link_alive(rig, junk):
+    later = (b for b in steady_stream(blinking(11, []), GOOD) if b.times[0] >= 8)
+    chair = rig([*setting_off(), *(Burst.at(3 + n, data) for n, data in enumerate(junk)), *later])
+    chair.board.run(10.5)
+    assert motion(chair.log.events) == [("move", None), ("stop", "link_lost")]
+    assert chair.log.of_kind("stop")[0]["t"] == pytest.approx(3.245, abs=0.005)
+    assert read_row(chair.panel.frame, 1).endswith("OK"), "decoding did not resume"
+    assert read_row(chair.panel.frame, 5).strip() == "STOP: LINK LOST"
+
+
+@pytest.mark.parametrize(
+    ("status", "reason"),
+    [("AAAA06021A045005305A", "bad_contact"), ("AAAA06020004000500F4", "no_attention")],
+)
+def test_stale_or_missing_attention_drives_nothing(rig, status, reason):
+    """Report 7."""
+    samples = blinking(6, [3.7, 4.4])
+    rest = (
+        sample_burst(n, samples[n : n + 512], bytes.fromhex(status)) for n in (1536, 2048, 2560)
+    )
+    assert motion(rig([*setting_off(), *rest]).run().events) == [("move", None), ("stop", reason)]
+
+
+def test_relays_are_off_within_16_cycles_of_a_bad_contact_packet(rig):
+    bad = status_packet(poor_signal=200, attention=80, meditation=48)
+    chair = rig([*setting_off(), Burst.at(3.01, bad)])
+    chair.run()
+    middle_of_last_stop_bit = 3.01 + (10 * len(bad) - 0.5) / 57600
+    assert 0 < (chair.log.of_kind("stop")[0]["t"] - middle_of_last_stop_bit) * CLOCK_HZ <= 16
+
+
+def test_runs_on_the_healthy_headset_and_shows_the_lost_one(rig):
+    second = steady_stream(
+        blinking(7, [0.72, 1.42], seed=1), status_packet(poor_signal=0, attention=40)
+    )
+    chair = rig(setting_off(), second)
+    chair.board.run(6)
+    assert len(chair.log.of_kind("blink")) == 2, "both channels together are one blink"
+    assert motion(chair.log.events) == [("move", None)]
+    assert chair.motors.demands[-1].codes == (100, 100)
+    assert [read_row(chair.panel.frame, row).split()[-1] for row in (1, 2)] == ["LOST", "OK"]
+
+
+def test_the_view_switch_shows_both_signals_and_keeps_the_menu(rig):
+    flat, wave = np.zeros(1536, int), (600 * np.sin(np.arange(1536) / 40)).astype(int)
+    chair = rig(steady_stream(wave, GOOD), steady_stream(flat, GOOD), profile="assist")
+    chair.board.set("view", 0)
+    chair.board.run(2.9)
+    picture = pixels(chair.panel.frame)
+    assert picture[:24].any(axis=1).sum() == 20
+    assert picture[40:].sum(axis=1).tolist() == [0] * 11 + [128] + [0] * 12
+    assert read_headline(chair.panel.frame) in ("ASLEEP", "READY...", "BLINK!")
+
+
+def test_a_stuck_front_echo_bars_motion(rig):
+    """Report 10."""
+    chair = rig(setting_off())
+    chair.sonars.fail(0, "stuck", 0)
+    chair.board.run(2.5)
+    assert motion(chair.log.events) == []
+    assert read_row(chair.panel.frame, 5).strip() == "STOP: SENSOR FAULT"
+    assert read_row(chair.panel.frame, 6).startswith("FL ERR FR ---")
+
+
+def test_assist_slows_for_a_wall_stops_short_and_turns_away(rig):
+    walls = [[[-1, -2.5], [5, -2.5], [5, 4], [-1, 4]]]
+    chair = rig(
+        profile="assist", room=Room(walls=walls, route=[[0, 0], [4.3, 0], [4.3, 3]]), seed=2
+    )
+    chair.wearer.hold_still()
+    chair.wearer.attention = 100
+    chair.rider.wants = lambda: "AHEAD" in chair.rider.headline and "?" not in chair.rider.headline
+    chair.rider.agrees, chair.rider._time_to_stop = lambda: True, lambda: False
+    speeds = []
+    while not chair.log.of_kind("stop"):
+        chair.step()
+        speeds.append(chair.chair.speed)
+    assert motion(chair.log.events) == [("move", None), ("stop", "obstacle")]
+    assert max(speeds) > 0.85
+    assert speeds[-1] < 0.3
+
+    chair.rider.wants = lambda: chair.rider.headline in ("◀ LEFT", "◀ 90°")
+    while chair.chair.y < 1 and chair.board.now < 90:
+        chair.step()
+    assert np.degrees(chair.chair.heading) == pytest.approx(90, abs=3)
+    assert not chair.chair.collided_at
+
+
+def test_the_model_rider_finishes_the_course():
+    ride = course.ride("assist", 4)
+    assert (ride.finished, ride.collided) == (True, False)
+    assert 0.5 < max(ride.stops_s) <= 1.0
+
+
+def test_every_kind_of_fault_stops_the_chair_in_time():
+    outcomes = faults.injections(seed=1, count=len(faults.KINDS))
+    assert {o.kind for o in outcomes if o.in_time and not o.restarted} == set(faults.KINDS)
+
+
+def test_real_steady_blinking_starts_classic_but_not_assist(data):
+    path = data / "blinks-cued" / "repeated-7.csv"
+    assist, classic = (starts.replay(profile, path, 0)[0] for profile in ("assist", "classic"))
+    assert assist["blink"] > 20
+    assert assist["move"] == 0
+    assert classic["move"] > 5

@@ -1,0 +1,165 @@
+import dataclasses
+import os
+import subprocess
+import sys
+import tomllib
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from mindgate.host.catalog import SYSTEMS
+from tests.shared import GOOD, blinking
+
+
+@pytest.fixture
+def ride(tmp_path):
+    """In `classic`: left, 0 degrees, stop."""
+    np.savetxt(tmp_path / "ride.csv", blinking(5, [0.7, 1.4, 4]), "%d", header="raw", comments="")
+    return "ride.csv"
+
+
+def test_list(mindgate):
+    got = mindgate.json("list")
+    assert "wheelchair" in got["systems"]
+    assert {"uart_rx", "thinkgear", "blink", "ping", "ks0108", "motor"} <= set(got["cores"])
+    assert {"ulx3s", "ice40_hx8k_b_evn"} <= set(got["boards"])
+    assert "Serial receiver" in mindgate("list").out
+
+
+def test_decode_and_blinks(mindgate, tmp_path, ride):
+    (tmp_path / "good").write_bytes(GOOD + GOOD[:-1] + b"\x75")
+    got = mindgate.json("decode", "good")
+    assert (got["raw"], got["bad_packets"]) == ([], 1)
+    assert [(s["poor_signal"], s["attention"], s["meditation"]) for s in got["status"]] == [
+        (0, 80, 48)
+    ]
+    assert mindgate.json("blinks", ride)["blinks"] == pytest.approx([0.85, 1.55, 4.15], abs=0.05)
+    assert mindgate("blinks", ride).out.startswith("3 blinks")
+    assert mindgate("decode", ride).out.startswith("2560 samples, 0 status packets, 0 bad packets")
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_sim_replays_one_or_two_headsets(mindgate, ride, copies):
+    got = mindgate.json(
+        "sim", "wheelchair", "--profile", "classic", *[ride] * copies, "--attention", 60
+    )
+    events = [event for event in got["events"] if event["kind"] in ("move", "stop")]
+    assert [event["kind"] for event in events] == ["move", "stop"]
+    assert events[1]["reason"] == "blink"
+    assert got["simulated_s"] == pytest.approx(5.3, abs=0.11)
+
+
+def test_sim_says_why_nothing_moves_without_attention(mindgate, ride):
+    done = mindgate("sim", "wheelchair", ride, "--profile", "classic")
+    assert "see --attention" in done.err
+    assert "0 moves" in done.out
+
+
+def test_sim_without_a_file_draws_the_ride(mindgate, tmp_path):
+    got = mindgate.json(
+        "sim", "wheelchair", "--seed", 4, "--seconds", 14, "--gif", "a/b.gif", "--map", "m.png"
+    )
+    assert "generated" in got["source"]
+    assert {"cue", "wake", "move"} <= {event["kind"] for event in got["events"]}
+    assert Image.open(tmp_path / "a/b.gif").n_frames > 20
+    assert Image.open(tmp_path / "m.png").format == "PNG"
+
+
+def test_vcd(mindgate, tmp_path):
+    (tmp_path / "good").write_bytes(GOOD)
+    mindgate.json("decode", "good", "--vcd", "w.vcd")
+    text = (tmp_path / "w.vcd").read_text()
+    assert "$scope module parser" in text
+    assert text.count("\n#") > 1000
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_config_prints_the_defaults_and_reads_them_back(mindgate, tmp_path, system):
+    text = mindgate("config", system).out
+    assert tomllib.loads(text) == {"version": 1} | dataclasses.asdict(
+        SYSTEMS[system].settings_class()
+    )
+    (tmp_path / "saved.toml").write_text(text)
+    assert mindgate("config", system, "--config", "saved.toml").out == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_settings_as_people_save_them(mindgate, tmp_path, encoding, ending):
+    text = "# Für Jörg\nProfile = “Classic”\n\nmax-speed-m-s\xa0= 0.5\n".replace("\n", ending)
+    (tmp_path / "s.toml").write_bytes(text.encode(encoding))
+    got = mindgate.json("config", "wheelchair", "--config", "s.toml")
+    assert (got["profile"], got["max_speed_m_s"]) == ("classic", 0.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("headset = 1", "did you mean 'headsets'?"),
+        ("sample_timeout_s = 5", "between 0.05 and 0.25, not 5"),
+        ("sample_timeout_s = nan", "not nan"),
+        ("headsets = 3", "1 or 2, not 3"),
+        ("headsets = true", "a whole number"),
+        ("track_m = '0,5'", "must be a number"),
+        ("track_m = 0,5", "line 1"),
+        ("cues = 3\nCues = 4", "given twice"),
+        ("version = 2", "reads version 1"),
+    ],
+)
+def test_bad_settings(mindgate, tmp_path, text, message):
+    (tmp_path / "s.toml").write_text(text)
+    line = mindgate.refusal("sim", "wheelchair", "--config", "s.toml")
+    assert message in line
+    assert "s.toml" in line
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("route = [[1, 1], [2, 1]]", "has no walls"),
+        ("wall = 1", "did you mean 'walls'?"),
+        (
+            "walls = [[[0, 0], [1]]]\nroute = [[1, 1], [2, 1]]",
+            "wall 1 must be a list of two or more",
+        ),
+        ("walls = [[[0, 0], [750, 0]]]\nroute = [[1, 1], [2, 1]]", "between -30 and 30, not 750"),
+        ("walls = [[[0, 0], [5, 0]]]\nroute = [[1, 0.1], [2, 1]]", "from any wall"),
+    ],
+)
+def test_bad_rooms(mindgate, tmp_path, text, message):
+    (tmp_path / "room.toml").write_text(text)
+    assert message in mindgate.refusal("sim", "wheelchair", "--room", "room.toml")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("decode missing.bin", "missing.bin: cannot read it: No such file"),
+        ("blinks .", "Is a directory"),
+        ("sim wheelchiar", "did you mean 'wheelchair'?"),
+        ("sim wheelchair ride.csv ride.csv ride.csv --rate 512", "one or two headsets"),
+        ("sim wheelchair --attention 101", "between 0 and 100"),
+        ("sim wheelchair --gif ride.csv/x.gif", "cannot write it"),
+        ("build wheelchair --board ulx3", "did you mean 'ulx3s'?"),
+        ("export uart_rx --clock 1e5", "cannot keep 57600 baud"),
+        ("export uart_rx --set buad=9600", "did you mean 'baud'?"),
+        ("export uart_rx --set baud=fast", "must be a whole number"),
+        ("", "required"),
+    ],
+)
+def test_bad_arguments(mindgate, ride, arguments, message):
+    assert message in mindgate.refusal(*arguments.split())
+
+
+def test_a_missing_compiler_gets_one_line(tmp_path):
+    (tmp_path / "good").write_bytes(GOOD)
+    done = subprocess.run(
+        [sys.executable, "-m", "mindgate.host", "decode", "good"],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": str(tmp_path), "MINDGATE_CACHE": str(tmp_path / "cache")},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr == "mindgate: g++ is not on PATH, and the simulator needs it: install it\n"
