@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mindgate.host.catalog import SYSTEMS
-from mindgate.sim.board import CLOCK_HZ, Compiled
+from mindgate.host.systems import SYSTEMS
+from mindgate.sim.board import Compiled
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("MINDGATE_DATA") or ROOT.parent / "shared" / "data").absolute()
@@ -42,9 +42,13 @@ def spans(flags: NDArray[np.int64]) -> NDArray[np.float64]:
 
 @functools.cache
 def compiled(system: str, **settings: object) -> Compiled:
-    kind = SYSTEMS[system]
-    design = kind(clock_hz=CLOCK_HZ, settings=kind.settings_class(**settings))
-    return Compiled(design, clock_hz=CLOCK_HZ)
+    """A system with these settings, and the example model if it needs one."""
+    host = SYSTEMS[system]
+    chosen = host.settings_class(**settings)
+    design = host.design(
+        clock_hz=host.clock_hz, settings=chosen, trained=host.trained(None, chosen)
+    )
+    return Compiled(design, clock_hz=host.clock_hz)
 
 
 def in_parallel(function: Callable[..., _T], jobs: Iterable[Sequence[Any]]) -> list[_T]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mindgate.host.documents import load_room
 from mindgate.sim.board import VirtualBoard
-from mindgate.sim.rigs.run import Options
+from mindgate.sim.rigs.base import Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 from mindgate.sim.world.room import DEFAULT_ROOM
 

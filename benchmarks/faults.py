@@ -10,7 +10,7 @@ import numpy as np
 from mindgate.sim.board import CLOCK_HZ, VirtualBoard
 from mindgate.sim.devices.serial import Burst, SerialSource
 from mindgate.sim.devices.sonar import Fault
-from mindgate.sim.rigs.run import Options
+from mindgate.sim.rigs.base import Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 
 from .common import compiled, in_a_copy, in_parallel, table

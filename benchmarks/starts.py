@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mindgate.host.recordings import read_recording
 from mindgate.sim.board import VirtualBoard
-from mindgate.sim.rigs.run import Options
+from mindgate.sim.rigs.base import Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 
 from .common import compiled, in_parallel, recordings, table

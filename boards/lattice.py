@@ -2,16 +2,12 @@
 
 import json
 import logging
-from collections.abc import Sequence
 from pathlib import Path
 
 from amaranth.build import Platform
 from amaranth.vendor import SiliconBluePlatform
 
-from mindgate.gateware.systems.base import System
-
 from . import yowasp
-from .pins import Wire
 from .report import Report, Usage
 from .top import Top
 from .yowasp import BuildError
@@ -24,15 +20,12 @@ _CELLS = {
 _log = logging.getLogger(__name__)
 
 
-def build(platform: Platform, system: System, wires: Sequence[Wire], folder: Path) -> Report:
-    pull_up: dict[str, object]
+def build(platform: Platform, top: Top, folder: Path) -> Report:
+    bitstream, synthesis = "top.bit", "synth_ecp5"
     if isinstance(platform, SiliconBluePlatform):
-        plain, pull_up, bitstream = {"IO_STANDARD": "SB_LVCMOS"}, {"PULLUP": 1}, "top.bin"
+        bitstream = "top.bin"
         synthesis = "synth_ice40" + " -dsp" * platform.device.startswith(("iCE40UP", "iCE5"))
-    else:
-        plain, pull_up, bitstream = {"IO_TYPE": "LVCMOS33"}, {"PULLMODE": "UP"}, "top.bit"
-        synthesis = "synth_ecp5"
-    plan = platform.prepare(Top(system, wires, plain=plain, pull_up=pull_up), emit_src=False)
+    plan = platform.prepare(top, emit_src=False)
     for name, content in plan.files.items():
         if name.endswith((".il", ".pcf", ".lpf")):
             (folder / name).write_text(content)

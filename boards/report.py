@@ -19,3 +19,5 @@ class Report:
     clock_mhz: float
     fmax_mhz: float | None = None
     bitstream: str | None = None
+    needs: str | None = None
+    """The vendor's tool that has yet to make the bitstream."""

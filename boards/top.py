@@ -18,24 +18,31 @@ class Top(Elaboratable):
         self,
         system: System,
         wires: Sequence[Wire],
+        levels: Mapping[str, int],
         *,
-        plain: Mapping[str, str],
+        plain: Mapping[str, object],
         pull_up: Mapping[str, object],
     ) -> None:
-        self._system, self._wires = system, wires
+        self._system, self._wires, self._levels = system, wires, levels
+        self.placed = all(wire.pin for wire in wires)
         self._plain, self._pull_up = plain, pull_up
 
     def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.system = system = self._system
+
+        def add_buffer(name: str, pin: str, direction: str, *, pull_up: bool = False) -> io.Buffer:
+            attributes = Attrs(**{**self._plain, **(self._pull_up if pull_up else {})})
+            platform.add_resources([Resource(name, 0, Pins(pin, dir=direction), attributes)])
+            m.submodules[name] = buffer = io.Buffer(direction, platform.request(name, dir="-"))
+            return buffer
+
+        for pin, level in self._levels.items():
+            m.d.comb += add_buffer(f"level_{pin}", pin, "o").o.eq(level)
         for wire in self._wires:
             group, bit = wire.group, wire.group.names.index(wire.name)
-            attributes = {**self._plain, **(self._pull_up if group.idle else {})}
-            name = f"pin_{wire.name}"
-            pin = Pins(wire.package_pin, dir=group.direction)
-            platform.add_resources([Resource(name, 0, pin, Attrs(**attributes))])
-            m.submodules[name] = buffer = io.Buffer(
-                group.direction, platform.request(name, dir="-")
+            buffer = add_buffer(
+                f"pin_{wire.name}", wire.package_pin, group.direction, pull_up=bool(group.idle)
             )
             if group.direction == "i":
                 m.d.comb += getattr(system, group.name)[bit].eq(buffer.i)

@@ -1,10 +1,12 @@
 """Small expressions that several cores use."""
 
 import enum
+import functools
+import operator
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from amaranth import Const, Module, Signal, Value
+from amaranth import Const, Module, Mux, Signal, Value
 
 if TYPE_CHECKING:
 
@@ -39,3 +41,10 @@ def lookup(m: Module, index: Value, table: Sequence[int], *, name: str) -> Signa
         with m.Default():
             m.d.comb += entry.eq(table[-1])
     return entry
+
+
+def one_hot(select: Value, values: Sequence[Value]) -> Value:
+    """The value whose bit is set in `select`, or 0."""
+    return functools.reduce(
+        operator.or_, (Mux(bit, value, 0) for bit, value in zip(select, values, strict=True))
+    )

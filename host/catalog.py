@@ -1,12 +1,8 @@
-"""The systems and cores by the names that the command line knows."""
-
-from typing import Any
+"""The cores by the names that the command line knows."""
 
 from amaranth.lib import wiring
 
 from mindgate import gateware
-
-SYSTEMS: dict[str, Any] = {"wheelchair": gateware.Wheelchair}
 
 CORES: dict[str, type[wiring.Component]] = {
     "uart_rx": gateware.UartRx,
@@ -15,10 +11,19 @@ CORES: dict[str, type[wiring.Component]] = {
     "link_health": gateware.LinkHealth,
     "blink": gateware.Blink,
     "blink_merge": gateware.BlinkMerge,
+    "abs_sum": gateware.AbsSum,
+    "log2": gateware.Log2,
+    "log_scale": gateware.LogScale,
+    "knn": gateware.Knn,
+    "guard": gateware.Guard,
     "ping": gateware.Ping,
     "motor": gateware.Motor,
+    "pwm": gateware.Pwm,
+    "pwm_motor": gateware.PwmMotor,
     "ks0108": gateware.Ks0108,
-    "guard": gateware.Guard,
+    "ssd1306": gateware.Ssd1306,
+    "seven_segment": gateware.SevenSegment,
+    "telemetry": gateware.Telemetry,
     "ticker": gateware.Ticker,
 }
 

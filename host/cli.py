@@ -12,9 +12,9 @@ from typing import NoReturn
 from mindgate.boards.yowasp import BuildError
 from mindgate.gateware.errors import InputError
 
-from .commands import build, config, decode, export, listing, sim
+from .commands import build, config, decode, export, listing, monitor, sim, train
 
-_COMMANDS = (listing, config, sim, decode, build, export)
+_COMMANDS = (listing, config, sim, decode, train, build, export, monitor)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
@@ -11,6 +11,15 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, Ti
 
 def print_json(result: dict[str, object]) -> None:
     print(json.dumps(result))
+
+
+def describe(values: Mapping[str, object]) -> str:
+    """The details of an event or a summary, in words."""
+    return ", ".join(
+        f"{key}: {'unknown' if value is None else value}"
+        for key, value in values.items()
+        if key not in ("t", "kind")
+    )
 
 
 def print_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = ()) -> None:

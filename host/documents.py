@@ -3,12 +3,13 @@
 import dataclasses
 import json
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from mindgate.gateware.errors import InputError, require_known
 from mindgate.gateware.settings import Checked
+from mindgate.sim.world.chair import RADIUS_M
 from mindgate.sim.world.room import Room
 
 from .files import about, encoding_of, read_head, read_lines
@@ -19,12 +20,15 @@ _LARGEST_BYTES = 8 << 20
 _S = TypeVar("_S", bound=Checked)
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, *, plain: bool = True) -> str:
+    """With `plain`, typographic quotes, dashes and spaces become those of ASCII."""
     encoding = encoding_of(read_head(path))
     if encoding is None:
         raise InputError("it is not a text file")
     if path.stat().st_size > _LARGEST_BYTES:
         raise InputError(f"it is over {_LARGEST_BYTES >> 20} MB, too large to be that kind of file")
+    if not plain:
+        return path.read_text(encoding, errors="replace")
     return "\n".join(line for _, line in read_lines(path, encoding))
 
 
@@ -57,18 +61,28 @@ def read_toml(
     return table
 
 
-def load_settings(kind: type[_S], path: Path | None, **overrides: object) -> _S:
-    """Settings from a file, if there is one. Overrides that are not None win over it."""
+def load_settings(
+    kind: type[_S],
+    path: Path | None,
+    defaults: Mapping[str, object] | None = None,
+    /,
+    **overrides: object,
+) -> _S:
+    """Settings from a file, if there is one. Overrides that are not None win over it.
+
+    It wins over `defaults`, of which those that this kind of settings lacks are ignored.
+    """
     names = [field.name for field in dataclasses.fields(kind)]
     given = {name: value for name, value in overrides.items() if value is not None}
     for name in given:
         require_known("setting", name, names)
+    base = {name: value for name, value in (defaults or {}).items() if name in names}
     if path is None:
-        return kind(**given)
+        return kind(**(base | given))
     with about(path):
         table = read_toml(path, names)
         table = {k: v.strip().lower() if isinstance(v, str) else v for k, v in table.items()}
-        return kind(**(table | given))
+        return kind(**(base | table | given))
 
 
 def describe_limits(field: dataclasses.Field[Any]) -> str:
@@ -93,4 +107,7 @@ def settings_template(system: str, settings: Checked) -> str:
 
 def load_room(path: Path) -> Room:
     with about(path):
-        return Room(**read_toml(path, ("walls", "route"), required=("walls", "route")))
+        room = Room(**read_toml(path, ("walls", "route"), required=("walls", "route")))
+        if room.clearance(room.route[0]) < RADIUS_M + 0.05:
+            raise InputError(f"the route must start at least {RADIUS_M + 0.05:g} m from any wall")
+    return room

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from mindgate.sim.devices.panel import pixels
-from mindgate.sim.rigs.run import Event
+from mindgate.sim.rigs.base import Event
 from mindgate.sim.world.chair import RADIUS_M, Chair
 
 from .files import atomic
@@ -15,7 +15,6 @@ from .files import atomic
 _SCALE = 4
 _BORDER = 8
 _PALETTE = (198, 216, 150, 24, 36, 22, 190, 208, 143)
-_LONGEST_FILM = 1500
 
 
 def draw_frame(frame: bytes) -> Image.Image:
@@ -30,8 +29,7 @@ def draw_frame(frame: bytes) -> Image.Image:
 
 
 def save_film(film: Sequence[tuple[float, bytes]], end_s: float, path: Path) -> None:
-    """An animated GIF, in real time. A long film loses frames, not time."""
-    film = film[:: -(-len(film) // _LONGEST_FILM)]
+    """An animated GIF, in real time."""
     steps = np.diff(np.rint([100 * time for time, _ in film] + [100 * end_s]))
     durations = (10 * steps.clip(2, 60_000)).astype(int).tolist()
     first, *others = (draw_frame(frame) for _, frame in film)

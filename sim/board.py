@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -34,8 +34,12 @@ class _Harness(wiring.Component):
             (inputs if is_input else outputs)[name] = signal
         outputs |= {name: Value.cast(tap) for name, tap in getattr(design, "taps", {}).items()}
         self.inputs, self.outputs = self._pack(inputs), self._pack(outputs)
-        self.words = max(2, max(offset for offset, _ in self.outputs.values()) // 64 + 1)
-        super().__init__({"clk": In(1), "i": In(64), "o": Out(64 * self.words)})
+        # Verilator gives a port of up to 64 bits another type, so each has two words at least.
+        self.input_words, self.words = (
+            max(2, max(offset for offset, _ in places.values()) // 64 + 1)
+            for places in (self.inputs, self.outputs)
+        )
+        super().__init__({"clk": In(1), "i": In(64 * self.input_words), "o": Out(64 * self.words)})
 
     @staticmethod
     def _pack(values: Mapping[str, Value]) -> dict[str, tuple[int, Value]]:
@@ -63,24 +67,34 @@ class _Harness(wiring.Component):
 
 
 class Compiled:
-    """A design ready to run on any number of boards. With `trace` they can write waveforms."""
+    """A design ready to run on any number of boards. With `trace` they can write waveforms.
 
-    def __init__(self, design: wiring.Component, *, clock_hz: float, trace: bool = False) -> None:
+    `verilog` may give other Verilog for the same logic, such as a synthesised netlist.
+    """
+
+    def __init__(
+        self,
+        design: wiring.Component,
+        *,
+        clock_hz: float,
+        trace: bool = False,
+        verilog: Callable[[wiring.Component], str] | None = None,
+    ) -> None:
         self.design, self.clock_hz = design, clock_hz
         self.harness = _Harness(design)
         path = verilator.build(
-            self.harness,
+            verilog(self.harness) if verilog else self.harness,
             Path(__file__).with_name("loop.cpp"),
             verilator_flags=["-O3", "--x-assign", "fast", "--x-initial", "fast"],
-            compiler_flags=["-O2", "-shared", "-Wl,-Bsymbolic"],
+            compiler_flags=["-O1" if verilog else "-O2", "-shared", "-Wl,-Bsymbolic"],
             trace=trace,
         )
         self.library = library = ctypes.CDLL(str(path))
         word, pointer = ctypes.c_uint64, ctypes.c_void_p
-        library.board_open.argtypes = [word, ctypes.c_double, ctypes.c_char_p]
+        library.board_open.argtypes = [pointer, ctypes.c_double, ctypes.c_char_p]
         library.board_open.restype = pointer
         library.board_close.argtypes = [pointer]
-        library.board_schedule.argtypes = [pointer, word, pointer, pointer, word]
+        library.board_schedule.argtypes = [pointer, word, word, pointer, pointer, word]
         library.board_run.argtypes = [pointer, word, *[pointer] * 5]
         library.board_run.restype = word
 
@@ -92,7 +106,8 @@ class VirtualBoard:
         self.clock_hz = compiled.clock_hz
         self._library, self._harness = compiled.library, compiled.harness
         idle = sum(signal.init << offset for offset, signal in self._harness.inputs.values())
-        self._handle = self._library.board_open(idle, self.clock_hz, bytes(vcd or Path()))
+        words = idle.to_bytes(8 * self._harness.input_words, "little")
+        self._handle = self._library.board_open(words, self.clock_hz, bytes(vcd or Path()))
         self._cycle = 0
         self._devices: list[Device] = []
         self._watched: set[str] = {"rst"}
@@ -119,7 +134,7 @@ class VirtualBoard:
                 masks[offset // 64] |= np.uint64(2 ** len(value) - 1 << offset % 64)
         return device
 
-    def unplug(self, device: Device) -> None:
+    def unplug(self, device: Device | None) -> None:
         others = [each for each in self._devices if each is not device]
         self._devices, self._watched = [], {"rst"}
         self._masks[:] = 0
@@ -138,13 +153,13 @@ class VirtualBoard:
         for drive in drives:
             offset, value = self._harness.inputs[drive.port]
             width = len(value) if drive.bit is None else 1
-            offset += drive.bit or 0
+            word, offset = divmod(offset + (drive.bit or 0), 64)
             cycles = np.ceil(np.asarray(drive.times) * self.clock_hz - 1e-4).clip(0)
             when = cycles.astype(np.uint64)
             levels = np.asarray(drive.levels).astype(np.uint64) << np.uint64(offset)
             mask = 2**width - 1 << offset
             self._library.board_schedule(
-                self._handle, mask, when.ctypes.data, levels.ctypes.data, len(when)
+                self._handle, word, mask, when.ctypes.data, levels.ctypes.data, len(when)
             )
 
     def run(self, until: float) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from amaranth import Module
@@ -54,12 +55,15 @@ class _FrontEnd(wiring.Component):
 class Decoded(Device):
     """What came out. A status value that its packet lacked is None."""
 
-    status: list[dict[str, object]] = field(default_factory=list)
+    status: list[dict[str, Any]] = field(default_factory=list)
     bad_packets: int = 0
     blinks: list[float] = field(default_factory=list)
+    breaks: list[int] = field(default_factory=list)
+    """The numbers of the samples that follow a bad packet, or a silence that would lose the link."""
     _raw: bytearray = field(default_factory=bytearray)
     _bands: list[int] = field(default_factory=list)
     _status_time = -1.0
+    _sample_time = 0.0
 
     strobes = ("has_raw", "has_status", "has_band", "bad_packet", "blink")
     watches = (*strobes, "raw", "status", "band")
@@ -69,26 +73,32 @@ class Decoded(Device):
         return np.frombuffer(self._raw, np.int16)
 
     def observe(self, trace: Trace) -> None:
-        self._raw += trace["raw"][trace.strobed("has_raw")].astype(np.int16).tobytes()
+        samples = trace.strobed("has_raw")
+        numbers = len(self._raw) // 2 + samples.cumsum()
+        times = np.append(self._sample_time, trace.t[samples])
+        late = numbers[samples][np.diff(times) > 0.25] - 1
+        self.breaks += sorted([*late.tolist(), *numbers[trace.strobed("bad_packet")].tolist()])
+        self._sample_time = times[-1]
+        self._raw += trace["raw"][samples].astype(np.int16).tobytes()
         self.bad_packets += int(trace.strobed("bad_packet").sum())
         self.blinks += trace.t[trace.strobed("blink")].tolist()
         for row in np.flatnonzero(trace.strobed("has_status") | trace.strobed("has_band")):
             time = float(trace.t[row])
             if trace["has_status"][row]:
-                self._add_status(time, int(trace["status"][row]))
+                self._add_status(time, int(numbers[row]), int(trace["status"][row]))
                 continue
             band = BandPower.from_bits(int(trace["band"][row]))
             if band.band == 0:
                 # The bands of a packet follow its status, if it has any, by one cycle.
                 if time - self._status_time > 1.5 / CLOCK_HZ:
-                    self._add_status(time, 0)
+                    self._add_status(time, int(numbers[row]), 0)
                 self.status[-1]["bands"] = self._bands = []
             self._bands.append(band.power)
 
-    def _add_status(self, time: float, bits: int) -> None:
+    def _add_status(self, time: float, sample: int, bits: int) -> None:
         status = Status.from_bits(bits)
         values = {name: status[name] if status[f"has_{name}"] else None for name in STATUS_CODES}
-        self.status.append({"t": round(time, 4), **values, "bands": None})
+        self.status.append({"t": round(time, 4), "sample": sample, **values, "bands": None})
         self._status_time = time
 
 

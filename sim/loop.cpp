@@ -1,5 +1,5 @@
 // The virtual board's clock loop. It knows nothing of the design: board.py packs every input into
-// the word `i` and every output into the wide word `o`, and models the devices itself.
+// the wide word `i` and every output into the wide word `o`, and models the devices itself.
 
 #include <cstdint>
 #include <map>
@@ -17,7 +17,7 @@ namespace {
 constexpr int kWords = sizeof(Vtop::o) / sizeof(uint64_t);
 
 struct Change {
-  uint64_t mask, value;
+  uint64_t word, mask, value;
 };
 
 struct Board {
@@ -34,6 +34,14 @@ struct Board {
 
   uint64_t word(int index) const {
     return top->o[2 * index] | uint64_t{top->o[2 * index + 1]} << 32;
+  }
+
+  void apply(const Change& change) {
+    for (int half = 0; half < 2; half++) {
+      const uint32_t mask = change.mask >> 32 * half, value = change.value >> 32 * half;
+      auto& bits = top->i[2 * change.word + half];
+      bits = (bits & ~mask) | (value & mask);
+    }
   }
 
   void clock(int level) {
@@ -54,7 +62,7 @@ struct Board {
 
 extern "C" {
 
-Board* board_open(uint64_t inputs, double clock_hz, const char* vcd_path) {
+Board* board_open(const uint64_t* inputs, double clock_hz, const char* vcd_path) {
   auto* board = new Board;
   board->ps_per_cycle = 1e12 / clock_hz;
   board->context.threads(1);
@@ -64,7 +72,8 @@ Board* board_open(uint64_t inputs, double clock_hz, const char* vcd_path) {
   board->top->trace(&board->vcd, 99);
   board->vcd.open(vcd_path);
 #endif
-  board->top->i = inputs;
+  for (uint64_t w = 0; w < sizeof(Vtop::i) / sizeof(uint64_t); w++)
+    board->apply({w, ~uint64_t{0}, inputs[w]});
   board->clock(0);
   for (int w = 0; w < kWords; w++) board->outputs[w] = board->word(w);
   return board;
@@ -79,10 +88,10 @@ void board_close(Board* board) {
 }
 
 // Each value is applied to the inputs under `mask` just before the rising edge of its cycle.
-void board_schedule(Board* board, uint64_t mask, const uint64_t* cycles, const uint64_t* values,
-                    uint64_t count) {
+void board_schedule(Board* board, uint64_t word, uint64_t mask, const uint64_t* cycles,
+                    const uint64_t* values, uint64_t count) {
   for (uint64_t n = 0; n < count; n++)
-    board->pending.emplace_hint(board->pending.end(), cycles[n], Change{mask, values[n]});
+    board->pending.emplace_hint(board->pending.end(), cycles[n], Change{word, mask, values[n]});
 }
 
 // Runs to cycle `until`, or to the first change under `react`, and gives the cycle reached. The log
@@ -95,8 +104,7 @@ uint64_t board_run(Board* board, uint64_t until, const uint64_t* watch, const ui
   for (uint64_t wake = 0; !wake && board->cycle < until;) {
     board->cycle++;
     while (!pending.empty() && pending.begin()->first <= board->cycle) {
-      const Change change = pending.begin()->second;
-      board->top->i = (board->top->i & ~change.mask) | (change.value & change.mask);
+      board->apply(pending.begin()->second);
       pending.erase(pending.begin());
     }
     board->clock(1);

@@ -90,14 +90,14 @@ def _runtime() -> Path:
 
 
 def build(
-    design: wiring.Component,
+    design: wiring.Component | str,
     main: Path,
     *,
     verilator_flags: Sequence[str],
     compiler_flags: Sequence[str],
     trace: bool,
 ) -> Path:
-    """The program or library made of `design` and `main`, from the cache if it is there."""
+    """The program or library made of `design`, or of its Verilog, and `main`. It is cached."""
     source = main.read_text()
     flags = [*verilator_flags, *(["--trace"] if trace else [])]
 
@@ -105,9 +105,23 @@ def build(
         _compiler()
         _log.info("Compiling the virtual board for these settings, once.")
         runtime = _runtime()
-        (folder / "top.v").write_text(to_verilog(design, TOP))
+        (folder / "top.v").write_text(
+            design if isinstance(design, str) else to_verilog(design, TOP)
+        )
         verilate(
-            ["--cc", "--prefix", "Vtop", "--timescale", "1ns/1ps", "-Mdir", "obj", *flags, "top.v"],
+            [
+                "--cc",
+                "--top-module",
+                TOP,
+                "--prefix",
+                "Vtop",
+                "--timescale",
+                "1ns/1ps",
+                "-Mdir",
+                "obj",
+                *flags,
+                "top.v",
+            ],
             folder,
         )
         parts = sorted(path.name for path in (folder / "obj").glob("*.cpp"))
@@ -127,5 +141,6 @@ def build(
         )
         shutil.rmtree(folder / "obj")
 
-    key = "\n".join([version(), source, *flags, *compiler_flags, to_rtlil(design, TOP)])
+    logic = design if isinstance(design, str) else to_rtlil(design, TOP)
+    key = "\n".join([version(), source, *flags, *compiler_flags, logic])
     return cached(key, make) / TOP

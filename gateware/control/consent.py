@@ -20,8 +20,8 @@ class ConsentSettings(Settings):
 
     double_blink_s: float = setting(1.0, "assist: longest gap in a double blink.", 0.4, 2.0)
     cues: int = setting(3, "assist: cues to answer, to wake and again to confirm.", 2, 7)
-    answer_from_s: float = setting(0.25, "assist: earliest answer after a cue.", 0.1, 1.0)
-    answer_until_s: float = setting(0.85, "assist: latest answer after a cue.", 0.4, 2.0)
+    answer_from_s: float = setting(0.3, "assist: earliest answer after a cue.", 0.1, 1.0)
+    answer_until_s: float = setting(0.8, "assist: latest answer after a cue.", 0.4, 2.0)
     sleep_after_s: float = setting(20.0, "assist: time left alone before sleep.", 5.0, 120.0)
 
     def __post_init__(self) -> None:
@@ -97,7 +97,7 @@ class CueRun(wiring.Component):
     missed: Out(1)
 
     def __init__(
-        self, *, cues: int = 3, answer_from_s: float = 0.25, answer_until_s: float = 0.85
+        self, *, cues: int = 3, answer_from_s: float = 0.3, answer_until_s: float = 0.8
     ) -> None:
         require("cues", cues, 2, 7)
         require("answer_from_s", answer_from_s, 2 / TICK_HZ, 10)

@@ -25,6 +25,11 @@ class Stop(Enum, shape=4):
     NO_ATTENTION = 8
     OBSTACLE = 9
     SENSOR_FAULT = 10
+    LIMIT_SWITCH = 11
+    HAND_CONTROL = 12
+    INTERLOCK = 13
+    DUTY_LIMIT = 14
+    RUN_LIMIT = 15
 
 
 def command_signature(actuators: int) -> wiring.Signature:

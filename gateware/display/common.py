@@ -1,11 +1,13 @@
 """The parts of the picture that systems share."""
 
+import unicodedata
 from collections.abc import Sequence
 
 from amaranth import Mux, Value
 
 from ..control.guard import Stop
 from ..headset.link import Link
+from .font import GLYPHS
 from .text import WIDTH, Field, Inverse, label, number
 
 BIG_WIDTH = WIDTH // 2
@@ -20,17 +22,28 @@ LINK_WORDS = {
 STOP_WORDS = {stop: stop.name.replace("_", " ") for stop in Stop}
 
 
-def headset_fields(health: Sequence[Value], eyes: Value) -> list[Field]:
+def bar(fraction: float, width: int = WIDTH) -> str:
+    return ("█" * round(fraction * width)).ljust(width, ".")
+
+
+def shown_name(name: str, otherwise: str) -> str:
+    """A user's word as the font can show it: in capitals, without accents, and cut to fit."""
+    plain = unicodedata.normalize("NFKD", name.upper())
+    letters = [c for c in plain if not unicodedata.combining(c)]
+    return "".join(letters)[:BIG_WIDTH] if all(c in GLYPHS for c in letters) else otherwise
+
+
+def headset_fields(health: Sequence[Value], eyes: Value | None = None) -> list[Field]:
     """A heading, and under it a row for each headset."""
-    fields = [label(0, 1, "ATT MTT SIG EYE")]
-    for index, (headset, eye) in enumerate(zip(health, eyes, strict=True)):
-        row = index + 1
+    fields = [label(0, 1, "ATT MTT SIG" + " EYE" * (eyes is not None))]
+    for row, headset in enumerate(health, 1):
+        if eyes is not None:
+            fields.append(Field(row, 14, ["-", "●"], eyes[row - 1]))
         fields += [
             label(row, 0, str(row)),
             number(row, 1, headset.attention),
             number(row, 5, headset.meditation),
             number(row, 9, headset.poor_signal),
-            Field(row, 14, ["-", "●"], eye),
             Field(row, 17, [LINK_WORDS[link] for link in Link], headset.link),
         ]
     return fields
@@ -41,7 +54,6 @@ def note_field(
 ) -> Field:
     """A line that gives the hazard, or else the reason for the last stop, or else `hints[hint]`."""
     stops = [f"STOP: {word}".center(WIDTH) for word in STOP_WORDS.values()]
-    stops += [""] * (16 - len(stops))
     stop = Mux(hazard == Stop.NONE, reason, hazard)
     unremarkable = (stop == Stop.NONE.value) | (stop == Stop.RESET.value)
     strings = [*stops, *(text.center(WIDTH) for text in hints)]

@@ -10,6 +10,8 @@ from ..io.ping import NO_ECHO_CM
 from .common import BIG_WIDTH, CUE, headset_fields, note_field
 from .text import Field, label, number
 
+LAMPS = ("ready", "awake", "confirm", "left", "right", *(round(angle) for angle in ANGLES[1:]))
+
 _RANGES = {
     "front_left": ("FL", 6, 0),
     "front_right": ("FR", 6, 7),
@@ -48,6 +50,17 @@ def _hints(assist: bool) -> list[str]:
         Phase.DRIVE: f"{act} TO STOP",
     }
     return [hints.get(phase, "") for phase in Phase]
+
+
+def lamps(pilot: Pilot) -> Value:
+    """The menu on `LAMPS`, for a chair with no display. Ahead is left and right together."""
+    phase, choice = pilot.phase, pilot.choice
+    awake = phase.as_value() >= Phase.SIDE.value
+    ahead = choice.angle == 0
+    entry = Cat(
+        ahead | ~choice.right, ahead | choice.right, *(choice.angle == n for n in range(1, 6))
+    )
+    return Cat(phase != Phase.BLOCKED, awake, phase == Phase.CONFIRM, Mux(awake, entry, 0))
 
 
 def main_view(

@@ -40,11 +40,14 @@ class Blink(wiring.Component):
         Contact is good. While it is low nothing fires and nothing is learned about the wearer.
     blink : Out(1)
         One strobe a blink.
+    above : Out(1)
+        A strobe for each sample over the threshold.
     """
 
     i: In(stream.Signature(signed(16)))
     enable: In(1, init=1)
     blink: Out(1)
+    above: Out(1)
 
     def __init__(self, *, floor: int = 48) -> None:
         require("floor", floor, 8, 1000)
@@ -101,7 +104,7 @@ class Blink(wiring.Component):
         lobe = Signal(range(LOBE_SAMPLES))
         deep = negative & (magnitude >= peak[2:])
 
-        m.d.sync += self.blink.eq(0)
+        m.d.sync += [self.blink.eq(0), self.above.eq(step & high)]
         with m.If(step), m.FSM():
             # Between blinks: follow the median, a small step towards each sample.
             with m.State("quiet"):

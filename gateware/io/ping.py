@@ -1,4 +1,4 @@
-"""Ultrasonic range finders: Parallax PING))) (guide v2.0)."""
+"""Ultrasonic range finders: Parallax PING))) (guide v2.0), and HC-SR04 (Elecfreaks' sheet)."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import cdc, data, wiring
@@ -15,7 +15,7 @@ SLOT_S = 0.06
 LONGEST_ECHO_S = 0.0185
 """The echo of the farthest thing in range, and so the age of a reading when it appears."""
 
-_TRIGGER_S = 10e-6
+_TRIGGER_S = 12e-6
 _RISE_TIMEOUT_S = 0.005
 
 
@@ -39,7 +39,7 @@ class Ping(wiring.Component):
     trigger : Out(sensors)
         The level for each sensor's pin.
     drive : Out(sensors)
-        The output enable of each sensor's pin.
+        The output enable of each PING))) pin. An HC-SR04 has a pin each way, and needs none.
     echo : In(sensors)
         The level at each sensor's pin. Synchronised here.
     ranges : Out(array of Range)

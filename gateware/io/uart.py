@@ -94,7 +94,13 @@ class UartTx(wiring.Component):
     tx: Out(1, init=1)
 
     def __init__(self, *, clock_hz: float, baud: int = 57600) -> None:
-        self._period = _bit_period(clock_hz, baud)
+        require("baud", baud, 50, 10_000_000)
+        self._period = max(1, round(clock_hz / baud))
+        if abs(self._period * baud / clock_hz - 1) > 0.015:
+            raise InputError(
+                f"a clock of {clock_hz:.0f} Hz cannot send within 1.5 % of {baud} baud: use a "
+                f"multiple of the baud rate, or any clock from {34 * baud} Hz up"
+            )
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:

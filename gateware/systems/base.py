@@ -1,8 +1,8 @@
 """What every system is: a component whose ports are pins, plus taps for watching it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from amaranth import Value
 from amaranth.lib import wiring
@@ -51,8 +51,17 @@ class System(wiring.Component):
     """A whole design. `taps` are inner signals for the virtual board, and reach no pin."""
 
     settings_class: ClassVar[type[Checked]]
+    phases: ClassVar[Iterable[Any]] = ()
+    """The enumeration of `phase` in its state record."""
 
-    def __init__(self, pins: Sequence[Pins], taps: Mapping[str, Value]) -> None:
-        self.pins = pins
-        self.taps = taps
+    def __init__(
+        self,
+        clock_hz: float,
+        settings: Any,
+        *,
+        pins: Sequence[Pins],
+        taps: Mapping[str, Value] | None = None,
+    ) -> None:
+        self.clock_hz, self.settings = clock_hz, settings
+        self.pins, self.taps = pins, taps or {}
         super().__init__(dict(member for group in pins for member in group.members()))

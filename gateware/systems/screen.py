@@ -4,18 +4,38 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from amaranth import Module, Value
+from amaranth.lib import wiring
 
 from ..display.scope import Scope
 from ..display.text import Field, TextScreen
 from ..io.ks0108 import Ks0108
+from ..io.ssd1306 import Ssd1306
 from ..settings import Checked, setting
 from .base import Pins, System
+
+_PINS = {
+    "ks0108": [
+        Pins("lcd_e", "o", "KS0108 E"),
+        Pins("lcd_rs", "o", "KS0108 RS (D/I)"),
+        Pins("lcd_cs", "o", "KS0108 chip select", ("left", "right")),
+        Pins("lcd_data", "o", "KS0108 DB", range(8)),
+    ],
+    "ssd1306": [
+        Pins("oled_sck", "o", "SSD1306 D0 (SCLK)"),
+        Pins("oled_mosi", "o", "SSD1306 D1 (SDIN)"),
+        Pins("oled_dc", "o", "SSD1306 D/C#"),
+        Pins("oled_cs_n", "o", "SSD1306 CS#"),
+        Pins("oled_reset_n", "o", "SSD1306 RES#"),
+    ],
+    "none": [],
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScreenSettings(Checked):
     """The display module."""
 
+    display: str = setting("ks0108", "The 128x64 display.", choices=("ks0108", "ssd1306", "none"))
     lcd_busy_s: float = setting(60e-6, "KS0108: wait after each write.", 7.5e-6, 200e-6)
     lcd_select_active_low: bool = setting(False, "KS0108: the chip selects are active low.")
     lcd_swap_halves: bool = setting(False, "KS0108: the first select is the right half's.")
@@ -28,29 +48,30 @@ class Trace:
     scope: Scope
     strobe: Value
     sample: Value
-    shown: Value
+    shown: Value | bool = True
 
 
 class Screen:
     """The driver that the settings name, and its pins."""
 
     def __init__(self, settings: ScreenSettings, *, clock_hz: float) -> None:
-        self._driver = Ks0108(
-            clock_hz=clock_hz,
-            busy_s=settings.lcd_busy_s,
-            select_active_low=settings.lcd_select_active_low,
-            swap_halves=settings.lcd_swap_halves,
-        )
-        self.pins = [
-            Pins("lcd_e", "o", "KS0108 E"),
-            Pins("lcd_rs", "o", "KS0108 RS (D/I)"),
-            Pins("lcd_cs", "o", "KS0108 chip select", ("left", "right")),
-            Pins("lcd_data", "o", "KS0108 DB", range(8)),
-        ]
+        self._driver: wiring.Component | None = None
+        self.pins = _PINS[settings.display]
+        if settings.display == "ks0108":
+            self._driver = Ks0108(
+                clock_hz=clock_hz,
+                busy_s=settings.lcd_busy_s,
+                select_active_low=settings.lcd_select_active_low,
+                swap_halves=settings.lcd_swap_halves,
+            )
+        elif settings.display == "ssd1306":
+            self._driver = Ssd1306(clock_hz=clock_hz)
 
     def wire(
         self, m: Module, system: System, fields: Sequence[Field], traces: Sequence[Trace] = ()
     ) -> None:
+        if self._driver is None:
+            return
         m.submodules.display = driver = self._driver
         m.submodules.text = text = TextScreen(fields)
         for group in self.pins:
@@ -64,5 +85,5 @@ class Screen:
         for index, trace in enumerate(traces):
             m.submodules[f"scope_{index}"] = scope = trace.scope
             m.d.comb += [scope.i.valid.eq(trace.strobe), scope.i.payload.eq(trace.sample)]
-            with m.If(trace.shown & scope.inside):
+            with m.If(scope.inside & trace.shown):
                 m.d.comb += raster.pixels.eq(scope.raster.pixels)

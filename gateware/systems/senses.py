@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Signal, Value, signed
 from amaranth.lib import wiring
 
 from ..control.guard import Guard
 from ..dsp.blink import Blink, BlinkMerge
 from ..headset.link import Link
 from ..headset.receiver import Receiver
+from ..io.telemetry import Kind
 from ..settings import Checked, setting
 from .base import Pins
+from .reporter import Source
 
 ESTOP_PINS = Pins("estop", "i", "emergency stop: normally closed, to ground", idle=1)
 HEARTBEAT_PINS = Pins("heartbeat", "o", "125 Hz, for a watchdog that cuts motor power")
@@ -19,57 +21,106 @@ CUE_PINS = Pins("cue", "o", "lamp, and beeper with its own oscillator", ("lamp",
 
 
 @dataclass(frozen=True, kw_only=True)
-class SensesSettings(Checked):
-    """The headset link and the blink detector."""
+class HeadsetSettings(Checked):
+    """The link to a headset."""
 
     baud: int = setting(57600, "Rate of each headset's serial line.", choices=(57600, 115200))
-    sample_timeout_s: float = setting(0.25, "Stop after this long with no sample.", 0.05, 0.25)
-    status_timeout_s: float = setting(1.5, "Stop after this long with no status.", 1.1, 2.5)
+    sample_timeout_s: float = setting(0.25, "Link lost after this long with no sample.", 0.05, 0.25)
+    status_timeout_s: float = setting(1.5, "Status overdue after this long.", 1.1, 2.5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RelaySettings(Checked):
+    """The actuator pins."""
+
+    relay_active_low: bool = setting(False, "The relay or enable pins are low for on.")
+
+    def relay_pins(self, name: str, doc: str, labels: Sequence[str]) -> Pins:
+        level, pull = ("low", "up") if self.relay_active_low else ("high", "down")
+        return Pins(name, "o", f"{doc}, {level} for on; needs a pull-{pull}", labels)
+
+    def relay_levels(self, run: Value) -> Value:
+        return ~run if self.relay_active_low else run
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensesSettings(HeadsetSettings, RelaySettings):
+    """And the blink detector."""
+
     blink_floor: int = setting(48, "Blink threshold in a quiet signal, smoothed counts.", 16, 500)
 
 
-class Senses:
-    """A receiver and a blink detector for each headset, and the guard that judges them."""
+class Headsets:
+    """A receiver for each headset, and their telemetry."""
 
-    def __init__(
-        self, settings: SensesSettings, *, clock_hz: float, headsets: int, actuators: int
-    ) -> None:
-        self.receivers = [Receiver(clock_hz=clock_hz, baud=settings.baud) for _ in range(headsets)]
-        self._detectors = [Blink(floor=settings.blink_floor) for _ in range(headsets)]
-        self.merge = BlinkMerge(channels=headsets)
-        self.guard = Guard(
-            clock_hz=clock_hz,
-            actuators=actuators,
-            headsets=headsets,
-            sample_timeout_s=settings.sample_timeout_s,
-            status_timeout_s=settings.status_timeout_s,
-        )
+    def __init__(self, settings: HeadsetSettings, *, clock_hz: float, count: int) -> None:
+        self.receivers = [
+            Receiver(clock_hz=clock_hz, baud=settings.baud, count_width=8) for _ in range(count)
+        ]
         self.pins = Pins(
-            "headset", "i", "TX of the headset's receiver", range(headsets), idle=1, among=range(2)
+            "headset", "i", "TX of the headset's receiver", range(count), idle=1, among=range(2)
         )
+        self.strobes = [each.raw.valid & each.raw.ready for each in self.receivers]
+        self.latest = [Signal(signed(16), name=f"sample_{index}") for index in range(count)]
+        """The last sample of each, from the cycle after its strobe."""
+        self.bad_packets = Cat(each.bad_packets for each in self.receivers)
 
-    @property
-    def samples(self) -> Sequence[tuple[Value, Signal]]:
-        """For each headset, a strobe and the sample that it marks."""
-        return [(r.raw.valid & r.raw.ready, r.raw.payload) for r in self.receivers]
+    def wire(self, m: Module, pins: Signal) -> None:
+        for index, receiver in enumerate(self.receivers):
+            m.submodules[f"receiver_{index}"] = receiver
+            m.d.comb += receiver.rx.eq(pins[index])
+            with m.If(self.strobes[index]):
+                m.d.sync += self.latest[index].eq(receiver.raw.payload)
 
-    def wire(self, m: Module, *, headset: Signal, estop: Signal) -> None:
+    def sources(self, health: Sequence[Value]) -> list[Source]:
+        """Status as the link holds it, and samples."""
+        return [
+            *(
+                Source(Kind(Kind.STATUS_0 + n), health[n], receiver.status.valid)
+                for n, receiver in enumerate(self.receivers)
+            ),
+            *(
+                Source(Kind(Kind.SAMPLE_0 + n), latest.as_unsigned(), self.strobes[n])
+                for n, latest in enumerate(self.latest)
+            ),
+        ]
+
+
+def make_guard(
+    settings: HeadsetSettings, *, clock_hz: float, headsets: int, actuators: int
+) -> Guard:
+    return Guard(
+        clock_hz=clock_hz,
+        actuators=actuators,
+        headsets=headsets,
+        sample_timeout_s=settings.sample_timeout_s,
+        status_timeout_s=settings.status_timeout_s,
+    )
+
+
+class Senses(Headsets):
+    """The receivers, a blink detector for each, and the guard that judges them."""
+
+    def __init__(self, settings: SensesSettings, *, clock_hz: float, headsets: int) -> None:
+        super().__init__(settings, clock_hz=clock_hz, count=headsets)
+        self.detectors = [Blink(floor=settings.blink_floor) for _ in range(headsets)]
+        self.merge = BlinkMerge(channels=headsets)
+        self.guard = make_guard(settings, clock_hz=clock_hz, headsets=headsets, actuators=2)
+
+    def wire(self, m: Module, pins: Signal) -> None:
+        super().wire(m, pins)
         m.submodules.guard = guard = self.guard
         m.submodules.blink_merge = merge = self.merge
-        for index, (receiver, detector) in enumerate(
-            zip(self.receivers, self._detectors, strict=True)
-        ):
-            m.submodules[f"receiver_{index}"] = receiver
+        for index, detector in enumerate(self.detectors):
             m.submodules[f"blink_{index}"] = detector
-            wiring.connect(m, receiver.raw, detector.i)
-            wiring.connect(m, receiver.status, guard.status[index])
+            wiring.connect(m, self.receivers[index].raw, detector.i)
+            wiring.connect(m, self.receivers[index].status, guard.status[index])
             m.d.comb += [
-                receiver.rx.eq(headset[index]),
                 detector.enable.eq(guard.health[index].link == Link.GOOD),
                 merge.blinks[index].eq(detector.blink),
             ]
-        m.d.comb += [
-            guard.estop.eq(estop),
-            guard.samples.eq(Cat(strobe for strobe, _ in self.samples)),
-            merge.tick.eq(guard.tick),
-        ]
+        m.d.comb += [guard.samples.eq(Cat(self.strobes)), merge.tick.eq(guard.tick)]
+
+    def all_sources(self) -> list[Source]:
+        blink = Source(Kind.BLINK, self.merge.seen, self.merge.blink)
+        return [blink, *self.sources(self.guard.health)]

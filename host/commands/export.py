@@ -14,11 +14,12 @@ from mindgate.gateware.errors import InputError, require_known
 from mindgate.gateware.settings import require_kind
 from mindgate.gateware.verilog import describe_ports, to_verilog
 
-from ..catalog import CORES, SYSTEMS
+from ..catalog import CORES
 from ..console import print_json
 from ..documents import load_settings
 from ..files import write_text
-from .options import Verbs, add_settings, add_verb, bounded, named
+from ..systems import SYSTEMS
+from .options import Verbs, add_model, add_settings, add_verb, bounded, named, require_distinct
 
 
 def add_parsers(verbs: Verbs) -> None:
@@ -32,6 +33,7 @@ def add_parsers(verbs: Verbs) -> None:
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a parameter or a setting"
     )
     add_settings(parser)
+    add_model(parser)
 
 
 def _parse(assignments: list[str]) -> dict[str, Any]:
@@ -50,7 +52,7 @@ def _parse(assignments: list[str]) -> dict[str, Any]:
 def core_defaults(core: type) -> dict[str, Any]:
     """The parameters of a core that can be set, which is all but its clock."""
     parameters = inspect.signature(core).parameters
-    return {name: p.default for name, p in parameters.items() if p.default is not p.empty}
+    return {n: p.default for n, p in parameters.items() if isinstance(p.default, int | float | str)}
 
 
 def make_core(
@@ -88,13 +90,15 @@ def run(options: argparse.Namespace) -> None:
     if name in SYSTEMS:
         kind = SYSTEMS[name].settings_class
         settings = load_settings(kind, options.config, **{"profile": options.profile} | given)
-        design = SYSTEMS[name](clock_hz=options.clock, settings=settings)
+        trained = SYSTEMS[name].trained(options.model, settings)
+        design = SYSTEMS[name].design(clock_hz=options.clock, settings=settings, trained=trained)
         parameters = {"clock_hz": options.clock} | dataclasses.asdict(settings)
-    elif options.config or options.profile:
-        raise InputError(f"{name} is a core and has no settings file or profile: use --set")
+    elif options.config or options.profile or options.model:
+        raise InputError(f"{name} is a core and has no settings file, profile or model: use --set")
     else:
         design, parameters = make_core(CORES[name], options.clock, given)
     path = options.output or Path(f"{name}.v")
+    require_distinct([path], [options.config, options.model])
     write_text(path, _header(name, design, parameters) + to_verilog(design, name))
     if options.json:
         print_json({"verilog": str(path), "module": name, "parameters": parameters})

@@ -4,8 +4,9 @@ import argparse
 
 from mindgate.boards.catalog import BOARDS, make_platform
 
-from ..catalog import CORES, SYSTEMS, summary
+from ..catalog import CORES, summary
 from ..console import print_json, print_table
+from ..systems import SYSTEMS
 from .options import Verbs, add_verb
 
 
@@ -16,7 +17,7 @@ def add_parsers(verbs: Verbs) -> None:
 def run(options: argparse.Namespace) -> None:
     """Name the systems, cores and boards."""
     lists = {
-        "systems": {name: summary(system) for name, system in SYSTEMS.items()},
+        "systems": {name: summary(host.design_class) for name, host in SYSTEMS.items()},
         "cores": {name: summary(core) for name, core in CORES.items()},
         "boards": {name: make_platform(board).device for name, board in BOARDS.items()},
     }

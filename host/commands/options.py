@@ -2,16 +2,16 @@
 
 import argparse
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from mindgate.gateware.errors import InputError, require, require_known
 
-from ..catalog import SYSTEMS
 from ..files import atomic
 from ..recordings import Hints
 from ..recordings.convert import MICROVOLTS
+from ..systems import SYSTEMS
 
 Verbs = Any
 """What `ArgumentParser.add_subparsers` gives, which has no public type."""
@@ -61,6 +61,11 @@ def add_verb(
 def add_system(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("system", type=named("system", SYSTEMS), help=", ".join(SYSTEMS))
     add_settings(parser)
+    add_model(parser)
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", type=Path, help="from `mindgate train`")
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -86,6 +91,15 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
         help="for a recording that has none: report N, with good contact",
     )
     parser.add_argument("--vcd", type=Path, metavar="FILE", help="save every signal's waveform")
+
+
+def require_distinct(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse to write over an input, or to write two things to one file."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path}: writing it would overwrite another file of this command")
+        taken.add(path.resolve())
 
 
 def hints(options: argparse.Namespace) -> Hints:

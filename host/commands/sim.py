@@ -1,23 +1,39 @@
 """`mindgate sim`."""
 
 import argparse
-import logging
+import collections
+import contextlib
+import dataclasses
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from mindgate.gateware.errors import InputError
-from mindgate.sim.board import CLOCK_HZ, Compiled
-from mindgate.sim.rigs.run import Options, Run
+from mindgate.sim.board import Compiled, VirtualBoard
+from mindgate.sim.rigs.base import Options, Run
 
-from ..catalog import SYSTEMS
-from ..console import print_json, print_table, progress_bar
-from ..documents import load_room, load_settings
+from ..console import describe, print_json, print_table, progress_bar
+from ..documents import load_settings
 from ..files import check_writable
-from ..recordings import has_attention, headset_bytes, read_recording
-from .options import Verbs, add_replay, add_system, add_verb, bounded, hints, waveform_file
+from ..interactive import require_terminal, ride
+from ..pictures import save_film, save_map
+from ..pty import offer_port
+from ..report.run import RunReport
+from ..systems import SYSTEMS
+from .options import (
+    Verbs,
+    add_replay,
+    add_system,
+    add_verb,
+    bounded,
+    hints,
+    require_distinct,
+    waveform_file,
+)
 
 _FILM_HZ = 8
-_log = logging.getLogger(__name__)
+_FREQUENT = ("blink", "cue", "speed", "flash")
 
 
 def add_parsers(verbs: Verbs) -> None:
@@ -29,83 +45,100 @@ def add_parsers(verbs: Verbs) -> None:
         "--seed", type=bounded(int, 0, 2**32), default=0, help="of all that is generated"
     )
     parser.add_argument("--seconds", type=bounded(float, 0.5, 86400), help="stop after this long")
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE.html", help="write a page about the run"
+    )
+    parser.add_argument("--gif", type=Path, metavar="FILE.gif", help="film the display")
+    parser.add_argument("--pty", action="store_true", help="offer the telemetry port, in real time")
+    parser.add_argument(
+        "--interactive", action="store_true", help="wheelchair, bed: ride it yourself"
+    )
     parser.add_argument("--room", type=Path, metavar="FILE.toml", help="wheelchair: the floor plan")
     parser.add_argument("--map", type=Path, metavar="FILE.png", help="wheelchair: draw the ride")
-    parser.add_argument("--gif", type=Path, metavar="FILE.gif", help="film the display")
+
+
+def _check(options: argparse.Namespace) -> None:
+    """Refuse what can be refused before any long work."""
+    host = SYSTEMS[options.system]
+    for flag in {flag for each in SYSTEMS.values() for flag in each.flags} - set(host.flags):
+        if getattr(options, flag):
+            raise InputError(f"--{flag} does not apply to the {host.name}")
+    if options.interactive:
+        if options.files or options.json or options.pty:
+            raise InputError("--interactive takes no recording, no --json and no --pty")
+        require_terminal()
+    outputs = [options.map, options.gif, options.report, options.vcd]
+    require_distinct(outputs, [*options.files, options.config, options.model, options.room])
+    for path in filter(None, outputs):
+        check_writable(path)
 
 
 def run(options: argparse.Namespace) -> None:
     """Run a whole system on the virtual board."""
-    from mindgate.sim.rigs.wheelchair import simulate
-    from mindgate.sim.world.room import DEFAULT_ROOM
-
-    from ..pictures import save_film, save_map
-
-    for path in filter(None, (options.map, options.gif)):
-        check_writable(path)
-    recordings = [r for path in options.files for r in read_recording(path, hints(options))]
-    if len(recordings) > 2:
-        raise InputError(f"the wheelchair takes one or two headsets, not {len(recordings)}")
-    if options.attention is None and recordings and not any(map(has_attention, recordings)):
-        _log.warning("the recording has no attention values, so nothing will move: see --attention")
-    if options.map and recordings and not options.room:
-        raise InputError("--map needs a room: give one with --room, or leave the recording out")
-    kind = SYSTEMS[options.system]
-    settings = load_settings(
-        kind.settings_class,
-        options.config,
-        profile=options.profile,
-        headsets=len(recordings) or None,
+    _check(options)
+    host = SYSTEMS[options.system]
+    settings = load_settings(host.settings_class, options.config, profile=options.profile)
+    if options.gif and getattr(settings, "display", "none") == "none":
+        raise InputError("--gif needs a 128x64 display, and these settings have none")
+    trained = host.trained(options.model, settings)
+    inputs = host.inputs(options, hints(options), settings, trained)
+    settings = dataclasses.replace(settings, **inputs.settings)
+    design = host.design(clock_hz=host.clock_hz, settings=settings, trained=trained)
+    scenario = Options(
+        streams=inputs.streams,
+        seed=options.seed,
+        limit_s=options.seconds,
+        film_hz=_FILM_HZ if options.gif or options.report else 0,
+        manual=options.interactive,
     )
-    room = load_room(options.room or DEFAULT_ROOM) if options.room or not recordings else None
+    source = "recording" if inputs.streams else "generated signal"
 
-    with waveform_file(options.vcd) as vcd:
-        compiled = Compiled(
-            kind(clock_hz=CLOCK_HZ, settings=settings), clock_hz=CLOCK_HZ, trace=bool(vcd)
+    with contextlib.ExitStack() as stack:
+        vcd = stack.enter_context(waveform_file(options.vcd))
+        compiled = Compiled(design, clock_hz=host.clock_hz, trace=bool(vcd))
+        rig: Any = host.rig(
+            stack.enter_context(VirtualBoard(compiled, vcd=vcd)), design, scenario, inputs
         )
-        total = options.seconds or max((r.duration_s for r in recordings), default=None)
-        started = time.perf_counter()
-        with progress_bar("Simulating", total) as progress:
-            result, chair = simulate(
-                compiled,
-                Options(
-                    streams=[headset_bytes(r, options.attention) for r in recordings],
-                    seed=options.seed,
-                    limit_s=options.seconds,
-                    film_hz=_FILM_HZ if options.gif else 0,
-                    vcd=vcd,
-                    progress=progress,
-                ),
-                room,
+        if getattr(rig, "rider", None):
+            source += " and model rider"
+        report = RunReport(rig) if options.report else None
+        after_step: Callable[[float], bool | None]
+        if options.interactive:
+            after_step = stack.enter_context(ride(rig))
+        elif options.pty:
+            after_step = stack.enter_context(offer_port(rig, quiet=options.json))
+        else:
+            after_step = stack.enter_context(
+                progress_bar("Simulating", options.seconds or inputs.duration_s)
             )
+        started = time.perf_counter()
+        result = rig.run(after_step)
         wall_s = time.perf_counter() - started
-    source = "recording" if recordings else "generated signal and model rider"
+
+    title = f"{host.name.capitalize()}, from a {source}"
     if options.gif:
         save_film(result.film, result.simulated_s, options.gif)
-    if options.map and chair:
-        title = f"{settings.profile}, {source}: {result.simulated_s:.0f} s"
-        save_map(chair, result.events, title, options.map)
-    _print(options, result, source, wall_s)
-
-
-def _print(options: argparse.Namespace, result: Run, source: str, wall_s: float) -> None:
-    times = {"simulated_s": round(result.simulated_s, 3), "wall_s": round(wall_s, 3)}
+    if options.map:
+        save_map(rig.chair, result.events, f"{title}: {result.simulated_s:.0f} s", options.map)
+    if report:
+        report.write(
+            options.report, title, result, options.files, host.figures(rig, result, trained)
+        )
     if options.json:
-        return print_json({"events": result.events, **times, "source": source, **result.summary})
-    print(f"{options.system}, from a {source}")
-    print_table(
-        (f"{event['t']:8.2f} s", event["kind"], _details(event))
-        for event in result.events
-        if event["kind"] not in ("blink", "cue", "speed")
+        times = {"simulated_s": round(result.simulated_s, 3), "wall_s": round(wall_s, 3)}
+        print_json({"events": result.events, **times, "source": source, **result.summary})
+    else:
+        _print(title, result, wall_s)
+
+
+def _print(title: str, result: Run, wall_s: float) -> None:
+    print(title)
+    rare = (event for event in result.events if event["kind"] not in _FREQUENT)
+    print_table((f"{event['t']:8.2f} s", event["kind"], describe(event)) for event in rare)
+    counts = collections.Counter(
+        event["kind"] for event in result.events if event["kind"] != "speed"
     )
-    counts = {
-        kind: sum(e["kind"] == kind for e in result.events) for kind in ("blink", "cue", "move")
-    }
-    print(", ".join(f"{count} {kind}s" for kind, count in counts.items()))
+    print("Events: " + (describe(counts) or "none"))
     if result.summary:
-        print(_details(result.summary))
+        print(describe(result.summary))
     print(f"{result.simulated_s:.1f} s simulated in {wall_s:.1f} s")
-
-
-def _details(values: dict[str, object]) -> str:
-    return ", ".join(f"{key}: {value}" for key, value in values.items() if key not in ("t", "kind"))

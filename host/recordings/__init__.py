@@ -9,7 +9,8 @@ from mindgate.gateware.errors import InputError
 from mindgate.sim.devices.serial import Burst
 
 from ..files import about, encoding_of, read_head, read_lines
-from . import capture, containers, hexdump, neurosky, table
+from . import capture, containers, hexdump, neurosky, table, telemetry
+from .columns import pick
 from .convert import to_samples
 from .model import LONGEST_S, Capture, Hints, Samples, Signals, require_length
 
@@ -30,7 +31,7 @@ _OTHER_KINDS = {
 _log = logging.getLogger(__name__)
 
 
-def _read(path: Path, hints: Hints, notices: list[str]) -> Capture | Signals:
+def _read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signals:
     start = read_head(path)
     if not start:
         raise InputError("it is empty")
@@ -44,21 +45,24 @@ def _read(path: Path, hints: Hints, notices: list[str]) -> Capture | Signals:
 
     encoding = encoding_of(start)
     if encoding is None:
+        if telemetry.is_telemetry(start):
+            require_length(path.stat().st_size / 23040)
+            return telemetry.read(path, notices)
         require_length(path.stat().st_size / 4132)
         binary = Capture(bytearray(path.read_bytes()))
         capture.pace(binary, hints.rate)
-        return binary
+        return [binary]
 
     if path.stat().st_size > _LARGEST_TEXT_BYTES:
         raise InputError(f"it is over the limit of 2 GB, or {LONGEST_S // 3600} hours: split it")
     head = [line[:4096] for _, line in itertools.islice(read_lines(path, encoding), _HEAD_LINES)]
     lines = read_lines(path, encoding)
     if neurosky.is_json(head):
-        return neurosky.read_json(lines, hints, notices)
+        return [neurosky.read_json(lines, hints, notices)]
     if neurosky.is_data_log(head):
-        return neurosky.read_data_log(lines)
+        return [neurosky.read_data_log(lines)]
     if hexdump.is_hex(head):
-        return hexdump.read(lines, head, hints)
+        return [hexdump.read(lines, head, hints)]
     return table.read(lines, head, hints, notices)
 
 
@@ -69,11 +73,13 @@ def read_recording(path: Path, hints: Hints | None = None) -> list[Recording]:
     with about(path):
         content = _read(path, hints, notices)
         recordings: list[Recording]
-        if isinstance(content, Capture):
-            capture.require_packets(content.data)
-            if hints.channels:
+        if isinstance(content, list):
+            capture.require_packets(content[0].data)
+            if len(content) == 1 and hints.channels:
                 notices.append("ignored --channels: these are the bytes of one headset")
-            recordings = [content]
+            elif hints.channels:
+                content = [content[index] for index in pick(["1", "2"], hints.channels)]
+            recordings = [*content]
         else:
             recordings = [*to_samples(content, hints, notices)]
     for notice in dict.fromkeys(notices):
@@ -87,9 +93,15 @@ def has_attention(recording: Recording) -> bool:
     return "attention" in recording.status
 
 
-def headset_bytes(recording: Recording, attention: int | None) -> Iterator[Burst]:
-    """The recording as a headset would send it. `attention` stands in only where it has none."""
-    if attention is not None and has_attention(recording):
+def headset_bytes(
+    recording: Recording, attention: int | None, *, contact: bool = False
+) -> Iterator[Burst]:
+    """The recording as a headset would send it. `attention` stands in only where it has none.
+
+    With `contact`, a recording with no status at all reports good contact and no attention.
+    """
+    if not has_attention(recording):
+        return recording.bursts(0 if attention is None and contact else attention)
+    if attention is not None:
         _log.warning("ignored --attention: the recording has its own")
-        attention = None
-    return recording.bursts(attention)
+    return recording.bursts()

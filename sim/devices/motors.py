@@ -1,4 +1,4 @@
-"""Two DAC0832s, single-buffered on one bus, and two solid-state relays."""
+"""What drives the wheels: two DAC0832s and two solid-state relays, or two H-bridges."""
 
 import random
 from dataclasses import dataclass
@@ -22,8 +22,49 @@ class Demand:
     codes: tuple[int, int]
 
 
-class Motors(Device):
-    """Keeps `demands`, the history of the outputs. The DACs power up at random codes.
+class Drivers(Device):
+    """Keeps `demands`, the history of the outputs."""
+
+    def __init__(self, codes: tuple[int, int], *, active_low: bool) -> None:
+        self.demands = [Demand(0.0, 0, codes)]
+        self._off = 0b11 * active_low
+
+    def _demand(self, time: float, relays: int, codes: tuple[int, int]) -> None:
+        if (relays, codes) != (self.demands[-1].relays, self.demands[-1].codes):
+            self.demands.append(Demand(float(time), relays, codes))
+
+
+class Bridges(Drivers):
+    """Two H-bridges, which take the duty of each PWM period for a code.
+
+    A PWM pulse on a bridge that is not enabled is a violation.
+    """
+
+    watches = ("relay", "pwm")
+
+    def __init__(self, *, period_s: float, active_low: bool = False) -> None:
+        super().__init__((0, 0), active_low=active_low)
+        self._period_s = period_s
+        self._rose = [-np.inf, -np.inf]
+
+    def observe(self, trace: Trace) -> None:
+        relays, pwm = trace["relay"] ^ self._off, trace["pwm"]
+        trace.forbid((pwm & ~relays) != 0, "H-bridge: PWM while it is not enabled")
+        for row in np.flatnonzero(trace.changed(*self.watches)).tolist():
+            time, codes = trace.t[row], list(self.demands[-1].codes)
+            for wheel in (0, 1):
+                step = (pwm[row] >> wheel & 1) - (pwm[row - 1] >> wheel & 1)
+                if step > 0:
+                    self._rose[wheel] = time
+                elif step < 0:
+                    codes[wheel] = round(256 * (time - self._rose[wheel]) / self._period_s)
+                if not relays[row] >> wheel & 1:
+                    codes[wheel] = 0
+            self._demand(time, int(relays[row]), (codes[0], codes[1]))
+
+
+class Motors(Drivers):
+    """DAC0832s, single-buffered on one bus, and relays. The DACs power up at random codes.
 
     A write that breaks the timing is a violation, and so is a relay that closes on a DAC that has
     never been written.
@@ -31,9 +72,11 @@ class Motors(Device):
 
     watches = ("relay", "dac_data", "dac_wr_n")
 
-    def __init__(self, *, seed: int = 0) -> None:
+    def __init__(self, *, seed: int = 0, active_low: bool = False) -> None:
         generator = random.Random(seed)
-        self.demands = [Demand(0.0, 0, (generator.randrange(256), generator.randrange(256)))]
+        super().__init__(
+            (generator.randrange(256), generator.randrange(256)), active_low=active_low
+        )
         self._written = 0
         self._data, self._fall, self._rise = Stopwatch(), Stopwatch(), Stopwatch()
 
@@ -53,7 +96,7 @@ class Motors(Device):
 
         for row in np.flatnonzero(rose | trace.changed("relay")):
             last = self.demands[-1]
-            code, relays = int(trace["dac_data"][row]), int(trace["relay"][row])
+            code, relays = int(trace["dac_data"][row]), int(trace["relay"][row]) ^ self._off
             self._written |= int(left_rose[row]) | int(right_rose[row]) << 1
             if relays & ~self._written:
                 trace.forbid(trace.t == trace.t[row], "DAC0832: relay on before the first write")
@@ -61,5 +104,4 @@ class Motors(Device):
                 code if left_rose[row] else last.codes[0],
                 code if right_rose[row] else last.codes[1],
             )
-            if (relays, codes) != (last.relays, last.codes):
-                self.demands.append(Demand(float(trace.t[row]), relays, codes))
+            self._demand(trace.t[row], relays, codes)

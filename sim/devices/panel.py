@@ -9,6 +9,8 @@ from mindgate.gateware.display.text import WIDTH
 
 from ..device import Device
 
+LONGEST_FILM = 1500
+"""In frames. A longer film is thinned."""
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 
 _CHARACTERS = {(0, *columns): character for character, columns in GLYPHS.items()}
@@ -49,11 +51,19 @@ class Panel(Device):
         self.film: list[tuple[float, bytes]] = []
         """With `film_hz`: whole frames that differ from the one before, and their times."""
         self._film_hz = film_hz
+        self._read = b"", ""
 
     @property
     def frame(self) -> bytes:
         """What the panel shows now, which may be partly one frame and partly the next."""
         raise NotImplementedError
+
+    def headline(self) -> str:
+        """The large line in the middle."""
+        frame = self.frame
+        if (band := frame[3 * COLUMNS : 5 * COLUMNS]) != self._read[0]:
+            self._read = band, read_headline(frame)
+        return self._read[1]
 
     def _end_frame(self, time: float) -> None:
         self.frames += 1
@@ -62,3 +72,6 @@ class Panel(Device):
             or ((time - self.film[-1][0]) * self._film_hz >= 1 and self.frame != self.film[-1][1])
         ):
             self.film.append((time, self.frame))
+            if len(self.film) > LONGEST_FILM:
+                self.film[:] = self.film[::2]
+                self._film_hz /= 2

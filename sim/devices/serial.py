@@ -1,12 +1,12 @@
 """The far end of a serial line, 8N1."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..device import Device, Drive, Times
+from ..device import Device, Drive, Times, Trace, Violation
 
 
 @dataclass(frozen=True)
@@ -52,3 +52,30 @@ class SerialSource(Device):
         times = (starts[:, None] + np.arange(10) * self._bit_s).ravel()
         changes = np.diff(levels, prepend=1) != 0
         return Drive(self._port, times[changes], levels[changes], self._bit)
+
+
+class SerialSink(Device):
+    """Gives the bytes on a line to `receive`, as they come. A low stop bit is a violation."""
+
+    def __init__(self, port: str, receive: Callable[[bytes], None], *, baud: float) -> None:
+        self.watches = (port,)
+        self._receive, self._bit_s = receive, 1 / baud
+        self._edges = np.zeros(0)
+        """The changes of the line since it was last idle: a fall, a rise, and so on."""
+
+    def observe(self, trace: Trace) -> None:
+        edges = np.append(self._edges, trace.t[trace.changed(*self.watches)])
+        falls = edges[::2]
+        ends = falls + 9.5 * self._bit_s
+        following, whole = np.searchsorted(falls, ends).tolist(), np.searchsorted(ends, trace.end)
+        starts, start = [], 0
+        while start < whole:
+            starts.append(start)
+            start = following[start]
+        middles = falls[starts, None] + (np.arange(1, 10) + 0.5) * self._bit_s
+        bits = 1 - np.searchsorted(edges, middles) % 2
+        if not bits[:, 8].all():
+            raise Violation(f"{self.watches[0]}: no stop bit, before {trace.end:.6f} s")
+        self._edges = edges[2 * start :]
+        if starts:
+            self._receive(np.packbits(bits[:, :8], axis=1, bitorder="little").tobytes())

@@ -1,7 +1,8 @@
-"""PING))) range finders (Parallax 28015, guide v2.0)."""
+"""Ultrasonic range finders."""
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -10,18 +11,32 @@ from ..device import Device, Drive, Trace, Violation
 
 Fault = Literal["silent", "stuck"]
 
-HOLD_OFF_S = 750e-6
-NO_ECHO_S = 21.5e-3
-"""What users have measured. The guide says 18.5 ms."""
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    trigger_s: float
+    hold_off_s: float
+    range_m: float
+    no_echo_s: float
+    ports: tuple[str, str | None, str]
+    """The trigger, its output enable if it shares a pin with the echo, and the echo."""
+
+
+KINDS = {
+    # Guide v2.0. It gives 18.5 ms for no echo, and users have measured 21.5.
+    "ping": Kind("PING)))", 2e-6, 750e-6, 3, 21.5e-3, ("sonar_o", "sonar_oe", "sonar_i")),
+    # Elecfreaks' sheet. The hold-off and the pulse for no echo are not in it, and are unconfirmed.
+    "hcsr04": Kind("HC-SR04", 10e-6, 500e-6, 4, 38e-3, ("trigger", None, "echo")),
+}
 _SHORTEST_S = 115e-6
-_TRIGGER_S = 2e-6
 _SPACING_S = 0.06
 
 
 class Sonars(Device):
-    """Sensors on shared pins. `distance(sensor, time)` gives metres, or infinity for no echo.
+    """`distance(sensor, time)` gives metres, or infinity for no echo.
 
-    A trigger that is short, or that drives a pin against its sensor, is a violation. So is one
+    A trigger that is short, or that comes during the sensor's echo, is a violation. So is one
     within 60 ms of any other, when a stray echo of the earlier burst could end its measurement.
     """
 
@@ -30,16 +45,17 @@ class Sonars(Device):
         count: int,
         distance: Callable[[int, float], float] = lambda sensor, time: math.inf,
         *,
+        kind: Kind = KINDS["ping"],
         sound_m_s: float = 346.0,
-        ports: tuple[str, str, str] = ("sonar_o", "sonar_oe", "sonar_i"),
     ) -> None:
-        self.distance, self._sound_m_s = distance, sound_m_s
-        self.watches = self.reacts = ports[:2]
-        self._echo = ports[2]
+        self.distance, self._kind, self._sound_m_s = distance, kind, sound_m_s
+        self._level, enable, self._echo = kind.ports
+        self._shared, self._enable = enable is not None, enable or self._level
+        self.watches = self.reacts = self._level, self._enable
         self.triggers: list[tuple[float, int]] = []
         """The last triggers: when each ended, and its sensor."""
         self._faults: dict[int, Fault] = {}
-        self._rose = [-math.inf] * count
+        self._rose: list[float | None] = [None] * count
         self._high = [(math.inf, math.inf)] * count
         self._driven = [False] * count
         self._drives: list[Drive] = []
@@ -52,36 +68,40 @@ class Sonars(Device):
         if fault:
             self._faults[sensor] = fault
 
+    def _refuse(self, sensor: int, what: str, time: float) -> None:
+        raise Violation(f"{self._kind.name} {sensor}: {what}, at {time:.6f} s")
+
     def observe(self, trace: Trace) -> None:
-        level, enable = self.watches
-        for row in np.flatnonzero(trace.changed(level, enable)):
-            time, in_reset = float(trace.t[row]), bool(trace["rst"][row])
+        for row in np.flatnonzero(trace.changed(*self.watches)):
+            time = float(trace.t[row])
             for sensor, (begin, end) in enumerate(self._high):
-                driven = bool(trace[enable][row] >> sensor & 1)
+                driven = bool(trace[self._enable][row] >> sensor & 1)
                 if (driven or self._driven[sensor]) and begin <= time < end:
-                    raise Violation(
-                        f"PING))) {sensor}: pin driven during its echo, at {time:.6f} s"
-                    )
+                    self._refuse(sensor, "pin driven during its echo", time)
                 self._driven[sensor] = driven
-                high = driven and trace[level][row] >> sensor & 1
-                if high and self._rose[sensor] < 0:
-                    self._rose[sensor] = time
-                    self._drives.append(Drive(self._echo, [time], [1], sensor))
-                elif not high and self._rose[sensor] >= 0:
-                    if time - self._rose[sensor] < _TRIGGER_S and not in_reset:
-                        raise Violation(f"PING))) {sensor}: trigger under 2 us, at {time:.6f} s")
-                    self._rose[sensor] = -math.inf
-                    self._drives.append(Drive(self._echo, [time], [0], sensor))
+                high, rose = (
+                    driven and bool(trace[self._level][row] >> sensor & 1),
+                    self._rose[sensor],
+                )
+                if high == (rose is not None):
+                    continue
+                self._rose[sensor] = time if high else None
+                if self._shared:
+                    self._drives.append(Drive(self._echo, [time], [int(high)], sensor))
+                if rose is not None:
+                    if time - rose < self._kind.trigger_s and not trace["rst"][row]:
+                        self._refuse(
+                            sensor, f"trigger under {self._kind.trigger_s * 1e6:g} us", time
+                        )
                     self._fire(sensor, time)
 
     def _fire(self, sensor: int, time: float) -> None:
-        previous = self.triggers[-1][0] if self.triggers else -math.inf
+        if self.triggers and time - self.triggers[-1][0] < _SPACING_S:
+            self._refuse(sensor, "trigger within 60 ms of the last", time)
         self.triggers = [*self.triggers[-63:], (time, sensor)]
-        begin = time + HOLD_OFF_S
-        metres = self.distance(sensor, time)
-        end = begin + (max(2 * metres / self._sound_m_s, _SHORTEST_S) if metres <= 3 else NO_ECHO_S)
-        if time - previous < _SPACING_S:
-            raise Violation(f"PING))) {sensor}: trigger within 60 ms of the last, at {time:.6f} s")
+        begin, metres = time + self._kind.hold_off_s, self.distance(sensor, time)
+        width = max(2 * metres / self._sound_m_s, _SHORTEST_S)
+        end = begin + (width if metres <= self._kind.range_m else self._kind.no_echo_s)
         match self._faults.get(sensor):
             case None:
                 self._high[sensor] = begin, end

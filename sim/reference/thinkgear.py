@@ -13,6 +13,8 @@ class Parsed:
     bands: list[list[int]] = field(default_factory=list)
     bad_packets: int = 0
     bad_lengths: int = 0
+    consumed: int = 0
+    """The bytes after this many may be the start of a packet."""
 
 
 def _rows(payload: bytes) -> Iterator[tuple[int, int, bytes]]:
@@ -59,5 +61,6 @@ def parse(data: bytes) -> Parsed:
             _take(parsed, payload)
         else:
             parsed.bad_packets += 1
-        position = end + 1
+        parsed.consumed = position = end + 1
+    parsed.consumed = max(parsed.consumed, len(data) - 173)
     return parsed

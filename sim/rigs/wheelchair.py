@@ -2,129 +2,104 @@
 
 import functools
 import math
+from typing import Any
 
 from mindgate.gateware.control.pilot import ANGLES, Choice
-from mindgate.gateware.errors import InputError
+from mindgate.gateware.io.pwm import period_cycles
 from mindgate.gateware.systems.wheelchair import SENSORS, Wheelchair
 
-from ..board import Compiled, VirtualBoard
+from ..board import VirtualBoard
 from ..device import Trace
-from ..devices.ks0108 import Ks0108Panel
-from ..devices.motors import Motors
-from ..devices.serial import SerialSource
-from ..devices.sonar import Sonars
-from ..world.chair import RADIUS_M, Chair
+from ..devices.indicators import MenuLamps
+from ..devices.motors import Bridges, Drivers, Motors
+from ..devices.sonar import KINDS, Sonars
+from ..world.chair import Chair
 from ..world.driver import Driver
 from ..world.navigator import Navigator
 from ..world.room import Room
-from ..world.wearer import Wearer
-from .run import EventLog, Options, Run, replay
-
-COURSE_LIMIT_S = 900.0
-_THINK_S = 0.02
+from .base import Options, Rig
 
 _navigator = functools.lru_cache(maxsize=2)(Navigator)
 
 
-class _Log(EventLog):
-    def __init__(self) -> None:
-        super().__init__("relay")
-        self.watches += ("choice", "attention")
-        self.attention = 0
-
-    def describe_move(self, trace: Trace, row: int) -> dict[str, object]:
-        choice = Choice.from_bits(int(trace["choice"][row]))
-        side = "ahead" if choice.angle == 0 else "right" if choice.right else "left"
-        return {"side": side, "angle": ANGLES[choice.angle]}
-
-    def observe(self, trace: Trace) -> None:
-        super().observe(trace)
-        self.attention = int(trace["attention"][-1])
+def _describe_move(trace: Trace, row: int, wheels: int) -> dict[str, object]:
+    choice = Choice.from_bits(int(trace["choice"][row]))
+    return {"side": ("right", "left", "ahead")[wheels - 1], "angle": ANGLES[choice.angle]}
 
 
-class WheelchairRig:
-    """The board with everything plugged in. Without a room the sensors see open space."""
+class WheelchairRig(Rig):
+    """Without a room the sensors see open space, and there is no model rider."""
+
+    scenario_s = 900.0
 
     def __init__(
         self, board: VirtualBoard, design: Wheelchair, options: Options, room: Room | None = None
     ) -> None:
-        self.board, self._options = board, options
-        self.settings = settings = design.settings
-        self._sensors = SENSORS[settings.sensors]
-        seed = options.seed
-        board.set("estop", 0)
-        self.log = board.plug(_Log())
-        self.motors = board.plug(Motors(seed=seed))
+        super().__init__(board, design, options)
+        settings, seed = self.settings, options.seed
+        self.log.describe_move = _describe_move
+        self.motors = board.plug(self._make_drivers())
         self.sonars = board.plug(
-            Sonars(settings.sensors, self._range, sound_m_s=settings.sound_m_s)
-        )
-        self.panel = board.plug(
-            Ks0108Panel(
-                busy_s=settings.lcd_busy_s,
-                select_active_low=settings.lcd_select_active_low,
-                swap_halves=settings.lcd_swap_halves,
-                seed=seed,
-                film_hz=options.film_hz,
+            Sonars(
+                settings.sensors,
+                self._range,
+                kind=KINDS[settings.sonar],
+                sound_m_s=settings.sound_m_s,
             )
         )
-
+        self.menu = self.panel or board.plug(MenuLamps(relay_active_low=settings.relay_active_low))
         self.chair = Chair(room, self.motors, settings, seed=seed) if room else None
-        if room and room.clearance(room.route[0]) < RADIUS_M + 0.05:
-            raise InputError(f"the route must start at least {RADIUS_M + 0.05:g} m from any wall")
-        self.wearer = Wearer(seed=seed)
         self.rider = None
-        if self.chair and not options.streams:
-            navigator = _navigator(self.chair.room, track_m=settings.track_m)
-            self.rider = board.plug(
-                Driver(self.wearer, self.panel, self.chair, navigator, settings, seed=seed)
-            )
-        streams = options.streams or [self.wearer.stream(n) for n in range(settings.headsets)]
-        self.sources = [
-            board.plug(SerialSource("headset", stream, bit=index, baud=settings.baud))
-            for index, stream in enumerate(streams)
-        ]
+        if self.chair:
+            self.step_s = 0.02
+            if self.scripted:
+                navigator = _navigator(self.chair.room, track_m=settings.track_m)
+                self.rider = board.plug(
+                    Driver(self.wearer, self.menu, self.chair, navigator, settings, seed=seed)
+                )
         self._next_speed = 0.0
+
+    def _make_drivers(self) -> Drivers:
+        settings, clock_hz = self.settings, self.board.clock_hz
+        if settings.drive == "dac":
+            return Motors(seed=self.options.seed, active_low=settings.relay_active_low)
+        period_s = period_cycles(clock_hz, settings.pwm_hz) / clock_hz
+        return Bridges(period_s=period_s, active_low=settings.relay_active_low)
 
     def _range(self, sensor: int, time: float) -> float:
         if not self.chair:
             return math.inf
         self.chair.advance(time)
-        return self.chair.range(self._sensors[sensor])
+        return self.chair.range(SENSORS[self.settings.sensors][sensor])
 
     def step(self) -> None:
-        self.board.run(self.board.now + (_THINK_S if self.chair else 0.1))
+        super().step()
         now, demand = self.board.now, self.motors.demands[-1]
         if self.chair:
             self.chair.advance(now)
+        else:
+            del self.motors.demands[:-10_000]
         if self.rider:
             self.rider.think(now)
         if demand.relays and now >= self._next_speed:
             self._next_speed = now + 0.49
             left, right = demand.codes
-            self.log.add(now, "speed", left=left, right=right, attention=self.log.attention)
+            self.log.add(
+                now, "speed", left=left, right=right, attention=self.log.latest["attention"]
+            )
 
-    def run(self) -> Run:
-        summary: dict[str, object] = {}
-        if self.rider and self.chair:
-            limit = self._options.limit_s or COURSE_LIMIT_S
-            while not (self.rider.arrived or self.chair.collided_at) and self.board.now < limit:
-                self.step()
-                self._options.progress(self.board.now)
+    def scenario_over(self) -> bool:
+        return bool(self.rider and self.chair and (self.rider.arrived or self.chair.collided_at))
+
+    def summary(self) -> dict[str, Any]:
+        summary: dict[str, Any] = {}
+        if self.rider:
             summary |= {
                 "finished": self.rider.arrived,
                 "progress_m": round(self.rider.progress_m, 2),
             }
-        else:
-            replay(self.board, self.sources, self.step, self._options)
         if self.chair:
+            summary["collided"] = bool(self.chair.collided_at)
             if self.chair.collided_at:
                 self.log.add(self.chair.collided_at, "collision")
-            summary["collided"] = bool(self.chair.collided_at)
-        events = sorted(self.log.events, key=lambda event: event["t"])
-        return Run(events=events, simulated_s=self.board.now, film=self.panel.film, summary=summary)
-
-
-def simulate(compiled: Compiled, options: Options, room: Room | None) -> tuple[Run, Chair | None]:
-    with VirtualBoard(compiled, vcd=options.vcd) as board:
-        rig = WheelchairRig(board, compiled.design, options, room)
-        return rig.run(), rig.chair
+        return summary

@@ -5,7 +5,7 @@ import random
 
 from mindgate.gateware.control.chair import ChairSettings
 
-from ..devices.motors import Motors
+from ..devices.motors import Drivers
 from .room import Room
 
 RADIUS_M = 0.31
@@ -31,7 +31,7 @@ class Chair:
     A chair that touches a wall stays there.
     """
 
-    def __init__(self, room: Room, motors: Motors, settings: ChairSettings, *, seed: int) -> None:
+    def __init__(self, room: Room, motors: Drivers, settings: ChairSettings, *, seed: int) -> None:
         self.room, self._motors, self._settings = room, motors, settings
         jitter = random.Random(f"chair {seed}").uniform
         self.x, self.y, self.heading = room.start

@@ -7,10 +7,9 @@ import numpy as np
 
 from mindgate.gateware.control.chair import ChairSettings
 
-from ..devices.panel import Panel
 from .chair import LAG_S, Chair
 from .navigator import Leg, Navigator
-from .rider import DOUBLE_GAP_S, Rider
+from .rider import DOUBLE_GAP_S, Readable, Rider
 from .wearer import Wearer
 
 _ARRIVED_M = 0.5
@@ -25,7 +24,7 @@ class Driver(Rider):
     def __init__(
         self,
         wearer: Wearer,
-        panel: Panel,
+        panel: Readable,
         chair: Chair,
         navigator: Navigator,
         settings: ChairSettings,

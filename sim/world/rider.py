@@ -2,15 +2,20 @@
 
 import math
 import random
+from typing import Protocol
 
 from ..device import Device, Trace
-from ..devices.panel import UNREADABLE, Panel, read_headline
+from ..devices.panel import UNREADABLE
 from .wearer import RISE_S, Wearer
 
 REACTION_S = (0.25, 0.6)
 """From a cue, or from reading the wanted entry, to the peak of the blink."""
 DOUBLE_GAP_S = (0.35, 0.5)
 MISSED_CUES = 0.05
+
+
+class Readable(Protocol):
+    def headline(self) -> str: ...
 
 
 class Rider(Device):
@@ -21,14 +26,13 @@ class Rider(Device):
 
     watches = ("cue",)
 
-    def __init__(self, wearer: Wearer, panel: Panel, *, assist: bool, seed: int) -> None:
+    def __init__(self, wearer: Wearer, panel: Readable, *, assist: bool, seed: int) -> None:
         self.wearer, self._panel, self._assist = wearer, panel, assist
         self._random = random.Random(f"rider {seed}")
         self.headline = ""
         """The last large line that could be read, other than a cue."""
         self.idle = False
         """Set to make the rider do nothing on purpose."""
-        self._frame = b""
         self._glimpse = ""
         self._busy_until = 0.0
         self._shown_at = -math.inf
@@ -52,9 +56,8 @@ class Rider(Device):
         self._busy_until = starts[-1] + 0.45
 
     def think(self, now: float) -> None:
-        frame = self._panel.frame
-        if (band := frame[3 * 128 : 5 * 128]) != self._frame:
-            self._frame, self._glimpse = band, read_headline(frame)
+        if (glimpse := self._panel.headline()) != self._glimpse:
+            self._glimpse = glimpse
         # Caught between two frames, the line may spell something that was never meant.
         elif self._glimpse not in ("BLINK!", self.headline) and UNREADABLE not in self._glimpse:
             self.headline = self._glimpse

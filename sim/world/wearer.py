@@ -33,15 +33,22 @@ _SHAPE = np.where(
 class Wearer:
     """Blinks when told to, and naturally at times that take no account of what is going on.
 
-    Attention wanders about `attention`. Set `off_head` to take the headset off.
+    The background is white noise of the given size through a low-pass with the given pole. Attention
+    wanders about `attention`. Set `off_head` to take the headset off, and `unplugged` to cut its link.
     """
 
     def __init__(
-        self, *, seed: int, attention: int = 65, natural_per_minute: float = NATURAL_PER_MINUTE
+        self,
+        *,
+        seed: int,
+        attention: int = 65,
+        background: tuple[float, float] = (11, 0.9),
+        natural_per_minute: float = NATURAL_PER_MINUTE,
     ) -> None:
-        self._seed = seed
+        self._seed, self._background = seed, background
         self._random = random.Random(f"wearer {seed}")
-        self.attention, self.wander, self.off_head = attention, 8.0, False
+        self.attention, self.wander = attention, 8.0
+        self.off_head = self.unplugged = False
         self._mean_interval = 60 / natural_per_minute if natural_per_minute else math.inf
         self._next_natural = self._interval()
         self._decided_until = 0.0
@@ -75,10 +82,11 @@ class Wearer:
             self.blinks.append((start, self._random.uniform(380, 650), meant))
         self._decided_until = max(self._decided_until, until)
 
-    def stream(self, channel: int = 0) -> Iterator[Burst]:
-        """The bytes of one headset, made at most 1/16 s ahead of when they are sent."""
+    def _chunks(self, channel: int) -> Iterator[tuple[int, np.ndarray, bytes]]:
+        """The number of a sample, it and the next few, and any status packet that comes first."""
         noise = np.random.default_rng([self._seed, channel])
         drift, state = 0.0, np.zeros(1)
+        size, pole = self._background
         for first in itertools.count(0, _CHUNK):
             status = b""
             if first % SAMPLE_HZ == 0:
@@ -87,9 +95,19 @@ class Wearer:
                 status = status_packet(
                     poor_signal=200 * self.off_head, attention=attention, meditation=50
                 )
-            background, state = lfilter([1], [1, -0.9], noise.normal(0, 11, _CHUNK), zi=state)
+            background, state = lfilter([1], [1, -pole], noise.normal(0, size, _CHUNK), zi=state)
             signal = 50 + background * (20 if self.off_head else 1) + self._blinking(first)
-            yield sample_burst(first, signal.clip(-2048, 2047).round(), status)
+            yield first, signal.clip(-2048, 2047).round(), status
+
+    def samples(self) -> Iterator[float]:
+        return itertools.chain.from_iterable(signal for _, signal, _ in self._chunks(0))
+
+    def stream(self, channel: int = 0) -> Iterator[Burst]:
+        """The bytes of one headset, made at most 1/16 s ahead of when they are sent."""
+        for first, signal, status in self._chunks(channel):
+            burst = sample_burst(first, signal, status)
+            # A lone FF keeps the time, and is an idle line but for its start bit.
+            yield Burst.at(burst.times[-1], b"\xff") if self.unplugged else burst
 
     def _blinking(self, first: int) -> np.ndarray:
         self._decide((first + _CHUNK) / SAMPLE_HZ)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from mindgate.host.catalog import SYSTEMS
+from mindgate.host.systems import SYSTEMS
 from tests.shared import GOOD, blinking
 
 
@@ -53,7 +53,7 @@ def test_sim_replays_one_or_two_headsets(mindgate, ride, copies):
 def test_sim_says_why_nothing_moves_without_attention(mindgate, ride):
     done = mindgate("sim", "wheelchair", ride, "--profile", "classic")
     assert "see --attention" in done.err
-    assert "0 moves" in done.out
+    assert "move" not in done.out
 
 
 def test_sim_without_a_file_draws_the_ride(mindgate, tmp_path):

@@ -66,7 +66,7 @@ async def cues_are_irregular(dut):
         began = bench.now
         await RisingEdge(dut.cue)
         gaps.append(round(bench.now - began, 2))
-        await bench.wait(0.3 + index / 70)
+        await bench.wait(0.35 + index / 80)
         await bench.pulse(blink=1)
     assert len(set(gaps)) > 15
     assert sum(gap > 1 for gap in gaps) == 10

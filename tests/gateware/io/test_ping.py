@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import cocotb
@@ -10,13 +11,15 @@ from mindgate.boards import yowasp
 from mindgate.gateware import Ping, Range
 from mindgate.gateware.verilog import to_rtlil
 from mindgate.sim.cocotb_bench import Bench
-from mindgate.sim.devices.sonar import Sonars
+from mindgate.sim.devices.sonar import KINDS, Sonars
 
 ROUND_S = 0.245
 
 
 def sonars(bench, metres):
-    return bench.plug(Sonars(4, lambda n, t: metres[n], ports=("trigger", "drive", "echo")))
+    name = bench.parameters["kind"]
+    kind = replace(KINDS[name], ports=("trigger", "drive" if name == "ping" else None, "echo"))
+    return bench.plug(Sonars(4, lambda n, t: metres[n], kind=kind))
 
 
 def readings(bench):
@@ -34,7 +37,7 @@ async def four_ranges(dut):
     await bench.wait(0.06 + ROUND_S)
     assert readings(bench) == pytest.approx([200, 200, 2, 300], abs=1)
     metres[:] = [0.1, 2.97, math.inf, 0.05]
-    await bench.wait(ROUND_S + 0.03)
+    await bench.wait(ROUND_S + 0.06)
     assert readings(bench) == pytest.approx([10, 297, 300, 5], abs=1)
     assert all(0.06 <= b[0] - a[0] <= 0.0603 for a, b in pairwise(model.triggers))
 
@@ -47,14 +50,14 @@ async def four_faults(dut):
     await bench.wait(0.06 + ROUND_S)
     model.fail(0, "stuck", bench.now)
     model.fail(2, "silent", bench.now)
-    await bench.wait(ROUND_S + 0.03)
+    await bench.wait(ROUND_S + 0.06)
     # From the second round on, the stuck echo is high before the trigger.
     for _ in range(100):
         assert readings(bench) == pytest.approx(["fault", 100, "fault", 100], abs=1)
         await bench.wait(0.01)
     model.fail(0, None, bench.now)
     model.fail(2, None, bench.now)
-    await bench.wait(ROUND_S + 0.03)
+    await bench.wait(ROUND_S + 0.06)
     assert readings(bench) == pytest.approx([100] * 4, abs=1)
 
 
@@ -72,8 +75,9 @@ async def one_at_every_phase(dut):
         assert bench["ranges"] == pytest.approx(100, abs=1)
 
 
-def test_four_sensors(bench):
-    bench(Ping(clock_hz=110e3), "four_.*", clock_hz=110e3)
+@pytest.mark.parametrize(("kind", "timeout_s"), [("ping", 0.03), ("hcsr04", 0.055)])
+def test_four_sensors(bench, kind, timeout_s):
+    bench(Ping(clock_hz=110e3, echo_timeout_s=timeout_s), "four_.*", clock_hz=110e3, kind=kind)
 
 
 def test_one_sensor(bench):

@@ -16,7 +16,7 @@ from mindgate.sim.devices.ks0108 import Ks0108Panel
 from mindgate.sim.devices.motors import Motors
 from mindgate.sim.devices.panel import pixels, read_headline, read_row
 from mindgate.sim.devices.serial import Burst, SerialSource
-from mindgate.sim.rigs.run import Options
+from mindgate.sim.rigs.base import Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 from mindgate.sim.world.room import Room
 from tests.shared import GOOD, blinking

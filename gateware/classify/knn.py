@@ -1,0 +1,204 @@
+"""Classification by the nearest neighbours."""
+
+from collections.abc import Sequence
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import data, memory, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..errors import InputError, require, require_known
+from ..logic import one_hot
+
+METRICS = ("squared", "l1")
+
+
+class Knn(wiring.Component):
+    """k nearest neighbours, over templates in block RAM.
+
+    The class with the most of the `k` nearest templates wins. A tie goes to the class with the
+    smaller sum of distances, and then to the one with the nearest template. Of templates at the same
+    distance, the earlier is nearer. Nothing can overflow.
+
+    The result follows the last feature by `count` x `features` + k x k + 8 cycles.
+
+    Parameters
+    ----------
+    features, width
+        A vector is this many unsigned values of this many bits.
+    templates
+        The most that the memory holds.
+    metric
+        "squared" Euclidean distance, which takes a multiplier, or "l1".
+    contents
+        The label and the vector of each template at configuration.
+
+    Members
+    -------
+    i : In(stream of `width` bits)
+        The features of a vector, one a transfer.
+    o : Out(stream of `label`, `known` and `distance`)
+        `distance` is that of the winner's nearest template, and `known` says it is at most `reach`.
+    load : In(stream of `address`, `value` and `label`, always ready)
+        Writes feature f of template t, at address t x `features` + f. Only between vectors.
+    count : In(range(templates + 1))
+        The templates in use, at least 1. It starts at all that `contents` has, or else all.
+    reach : In(the width of a distance)
+        It starts at its largest, so that nothing is unknown.
+    """
+
+    def __init__(
+        self,
+        *,
+        features: int = 2,
+        width: int = 12,
+        templates: int = 64,
+        classes: int = 4,
+        k: int = 3,
+        metric: str = "squared",
+        contents: Sequence[tuple[int, Sequence[int]]] = (),
+    ) -> None:
+        require("features", features, 1, 256)
+        require("width", width, 1, 24)
+        require("templates", templates, max(1, len(contents)), 2**16)
+        require("classes", classes, 2, 256)
+        require("k", k, 1, min(7, templates))
+        require_known("metric", metric, METRICS)
+        for label, vector in contents:
+            if len(vector) != features or not all(0 <= value < 2**width for value in vector):
+                raise InputError(f"a template must be {features} values of {width} bits")
+            require("a template's label", label, 0, classes - 1)
+        self._features, self._k, self._squared = features, k, metric == "squared"
+        self._depth = templates * features
+        self._word = data.StructLayout({"value": width, "label": range(classes)})
+        self._init = [
+            {"value": value, "label": label} for label, vector in contents for value in vector
+        ]
+        farthest = features * (2**width - 1) ** (1 + self._squared)
+        distance = range(farthest + 1)
+        result = data.StructLayout({"label": range(classes), "known": 1, "distance": distance})
+        load = data.StructLayout({"address": range(self._depth + 1), **self._word.members})
+        super().__init__(
+            {
+                "i": In(stream.Signature(width)),
+                "o": Out(stream.Signature(result)),
+                "load": In(stream.Signature(load, always_ready=True)),
+                "count": In(range(templates + 1), init=len(contents) or templates),
+                "reach": In(distance, init=farthest),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        result = self.o.payload
+        entry = data.StructLayout(
+            {"distance": len(result.distance), "label": len(result.label), "used": 1}
+        )
+        nearest = [Signal(entry, name=f"nearest_{n}") for n in range(self._k)]
+        idle, finished, voted = Signal(init=1), Signal(), Signal()
+
+        candidate, last = self._measure(m, entry, idle)
+        m.d.sync += finished.eq(candidate.used & last)
+
+        # Insert the candidate in order: those that it is nearer than move down.
+        nearer = [~each.used | (candidate.distance < each.distance) for each in nearest]
+        for n, each in enumerate(nearest):
+            with m.If(idle):
+                m.d.sync += each.used.eq(0)
+            with m.Elif(candidate.used & nearer[n]):
+                m.d.sync += each.eq(
+                    Mux(nearer[n - 1], nearest[n - 1], candidate) if n else candidate
+                )
+
+        self._vote(m, nearest, finished, voted)
+        with m.If(voted):
+            m.d.sync += [self.o.valid.eq(1), result.known.eq(result.distance <= self.reach)]
+        with m.If(self.o.valid & self.o.ready):
+            m.d.sync += [self.o.valid.eq(0), idle.eq(1)]
+        return m
+
+    def _measure(self, m: Module, entry: data.StructLayout, idle: Signal) -> tuple[Signal, Value]:
+        """Take a vector, then give the distance of each template in turn, and flag the last."""
+        m.submodules.templates = templates = memory.Memory(
+            shape=self._word, depth=max(2, self._depth), init=self._init
+        )
+        m.submodules.vector = vector = memory.Memory(
+            shape=len(self.i.payload), depth=max(2, self._features), init=[]
+        )
+        load, template = templates.write_port(), templates.read_port()
+        store, own = vector.write_port(), vector.read_port()
+        feature, number = Signal.like(own.addr), Signal.like(self.count)
+        last_feature = feature == self._features - 1
+        scanning = Signal()
+        m.d.comb += [
+            load.addr.eq(self.load.payload.address),
+            load.data.value.eq(self.load.payload.value),
+            load.data.label.eq(self.load.payload.label),
+            load.en.eq(self.load.valid),
+            self.i.ready.eq(idle),
+            store.addr.eq(feature),
+            store.data.eq(self.i.payload),
+            store.en.eq(idle & self.i.valid),
+            own.addr.eq(feature),
+        ]
+        with m.If(store.en | scanning):
+            m.d.sync += feature.eq(Mux(last_feature, 0, feature + 1))
+        with m.If(store.en & last_feature):
+            m.d.sync += [idle.eq(0), scanning.eq(1), template.addr.eq(0), number.eq(1)]
+        ends = scanning & last_feature & (number >= self.count)
+        with m.If(scanning):
+            m.d.sync += [template.addr.eq(template.addr + ~ends), number.eq(number + last_feature)]
+            m.d.sync += scanning.eq(~ends)
+
+        # Read, subtract, square, add: a stage each, with these flags in step.
+        flags = [Cat(scanning & (feature == 0), scanning & last_feature, ends)]
+        for stage in range(4):
+            flags.append(Signal(3, name=f"flags_{stage}"))
+            m.d.sync += flags[-1].eq(flags[-2])
+        difference = Signal(signed(len(own.data) + 1))
+        term = Signal(len(own.data) * (1 + self._squared))
+        labels = [Signal.like(template.data.label, name=f"label_{n}") for n in range(2)]
+        candidate = Signal(entry)
+        magnitude = abs(difference)[:-1]
+        m.d.sync += [
+            difference.eq(own.data - template.data.value),
+            term.eq(difference * difference if self._squared else magnitude),
+            candidate.distance.eq(Mux(flags[3][0], 0, candidate.distance) + term),
+            candidate.used.eq(flags[3][1]),
+            Cat(*labels, candidate.label).eq(Cat(template.data.label, *labels)),
+        ]
+        return candidate, flags[4][2]
+
+    def _vote(self, m: Module, nearest: list[Signal], start: Signal, done: Signal) -> None:
+        """Tally each neighbour's class in turn, nearest first, and keep the best in the result."""
+        k, result = self._k, self.o.payload
+        # One-hot: the neighbour whose class is being tallied, and the one that is being looked at.
+        whose, looking = Signal(k), Signal(k, init=1)
+        mine, other = (
+            data.View(nearest[0].shape(), one_hot(select, [each.as_value() for each in nearest]))
+            for select in (whose, looking)
+        )
+        votes, total = Signal(range(k + 1)), Signal(len(result.distance) + 3)
+        best_votes, best_total = Signal.like(votes), Signal.like(total)
+        tallied, holder = Signal(), Signal.like(nearest[0])
+
+        agrees = other.used & (other.label == mine.label)
+        m.d.sync += [
+            votes.eq(Mux(looking[0], 0, votes) + agrees),
+            total.eq(Mux(looking[0], 0, total) + Mux(agrees, other.distance, 0)),
+            tallied.eq(whose.any() & looking[-1]),
+            holder.eq(mine),
+            done.eq(tallied & (whose == 0)),
+        ]
+        with m.If(start):
+            m.d.sync += [whose.eq(1), best_votes.eq(0)]
+        with m.Elif(whose.any()):
+            m.d.sync += looking.eq(looking.rotate_left(1))
+            with m.If(looking[-1]):
+                m.d.sync += whose.eq(whose << 1)
+        with m.If(tallied & holder.used & (Cat(~total, votes) > Cat(~best_total, best_votes))):
+            m.d.sync += [
+                best_votes.eq(votes),
+                best_total.eq(total),
+                result.label.eq(holder.label),
+                result.distance.eq(holder.distance),
+            ]

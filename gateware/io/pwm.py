@@ -1,0 +1,92 @@
+"""Pulse-width modulation, and two wheels driven by it."""
+
+import math
+
+from amaranth import Cat, Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..errors import require
+from .motor import Ramp
+
+
+def period_cycles(clock_hz: float, pwm_hz: float) -> int:
+    """A power of two, and at least 256: a plain counter is the smallest time base."""
+    return 2 ** max(8, math.ceil(math.log2(clock_hz / pwm_hz)))
+
+
+class Pwm(wiring.Component):
+    """Pulse-width modulator. A new duty takes effect at the start of the next period.
+
+    Parameters
+    ----------
+    pwm_hz
+        The most that the frequency may be. It is the clock over a power of two, 256 at least.
+
+    Members
+    -------
+    duty : In(8)
+        In 256ths of the period.
+    o : Out(1)
+    """
+
+    duty: In(8)
+    o: Out(1)
+
+    def __init__(self, *, clock_hz: float, pwm_hz: float = 1000.0) -> None:
+        require("pwm_hz", pwm_hz, 1, 100e3)
+        self._period = period_cycles(clock_hz, pwm_hz)
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        phase, duty = Signal(range(self._period)), Signal(8)
+        m.d.sync += [phase.eq(phase + 1), self.o.eq(phase[-8:] < duty)]
+        with m.If(phase.all()):
+            m.d.sync += duty.eq(self.duty)
+        return m
+
+
+class PwmMotor(wiring.Component):
+    """Speed ramp, and an enable and a PWM pin for each wheel's H-bridge.
+
+    Both pins of a wheel fall in the same cycle as its bit of `run`.
+
+    Members
+    -------
+    run : In(2)
+        Power to the left (bit 0) and right wheel.
+    speed : In(8)
+        The target of the ramp.
+    level : Out(8)
+        The speed that the ramp has reached.
+    relay : Out(2)
+        Pins: the enable of each bridge, high for on.
+    pwm : Out(2)
+        Pins.
+    """
+
+    run: In(2)
+    speed: In(8)
+    level: Out(8)
+    relay: Out(2)
+    pwm: Out(2)
+
+    def __init__(self, *, clock_hz: float, ramp_s: float = 2.0, pwm_hz: float = 1000.0) -> None:
+        self._ramp = Ramp(clock_hz=clock_hz, ramp_s=ramp_s)
+        self._pwm = Pwm(clock_hz=clock_hz, pwm_hz=pwm_hz)
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.ramp = ramp = self._ramp
+        m.submodules.pwm = pwm = self._pwm
+        m.d.comb += [
+            ramp.run.eq(self.run),
+            ramp.speed.eq(self.speed),
+            pwm.duty.eq(ramp.level),
+            self.level.eq(ramp.level),
+            self.relay.eq(self.run),
+            self.pwm.eq(self.run & Cat(pwm.o, pwm.o)),
+        ]
+        return m

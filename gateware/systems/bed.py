@@ -1,0 +1,139 @@
+"""The bed: headset -> blink -> pilot -> guard -> two relays, beside the hand control."""
+
+from dataclasses import dataclass
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import cdc, wiring
+
+from ..control.bed import BedControlSettings, BedPhase, BedPilot, BedRules
+from ..display.bed import main_view
+from ..display.digits import RateMeter, two_digits
+from ..display.scope import Scope
+from ..headset.link import Link
+from ..io.telemetry import Kind
+from .base import Pins, System
+from .digits import DigitsSettings, wire_digits
+from .reporter import Reporter, ReporterSettings, state
+from .screen import Screen, ScreenSettings, Trace
+from .senses import CUE_PINS, ESTOP_PINS, HEARTBEAT_PINS, Senses, SensesSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class BedSettings(
+    ReporterSettings, DigitsSettings, ScreenSettings, SensesSettings, BedControlSettings
+):
+    """Everything that can be set in the bed. `mindgate config bed` lists the fields."""
+
+
+class Bed(System):
+    """Blinks choose to raise or lower a bed, and it moves while attention is high."""
+
+    settings_class, phases = BedSettings, BedPhase
+
+    def __init__(self, *, clock_hz: float, settings: BedSettings | None = None) -> None:
+        settings = settings or BedSettings()
+        self._senses = Senses(settings, clock_hz=clock_hz, headsets=1)
+        self._pilot = BedPilot(settings)
+        self._rules = BedRules(settings)
+        self._screen = Screen(settings, clock_hz=clock_hz)
+        self._reporter = Reporter(settings, clock_hz=clock_hz)
+        ways = "raise", "lower"
+        show = Pins(
+            "show", "i", "switch to ground: what the digits show", ("rate", "peaks"), idle=1
+        )
+        super().__init__(
+            clock_hz,
+            settings,
+            pins=[
+                settings.relay_pins("relay", "relay across the hand control's button", ways),
+                ESTOP_PINS,
+                HEARTBEAT_PINS,
+                self._senses.pins,
+                CUE_PINS,
+                Pins(
+                    "limit",
+                    "i",
+                    "limit switch: normally closed, to ground",
+                    ("top", "bottom"),
+                    idle=1,
+                ),
+                Pins(
+                    "hand", "i", "second pole of the hand control's button, to ground", ways, idle=1
+                ),
+                Pins("led", "o", "LED, through a resistor", (*ways, "link", "awake")),
+                *self._reporter.pins,
+                *self._screen.pins,
+                *[show] * settings.digits,
+                *settings.digit_pins,
+            ],
+            taps={
+                "blink": self._senses.merge.blink,
+                "reason": self._senses.guard.reason,
+                "awake": self._pilot.awake,
+            },
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        settings, senses, guard = self.settings, self._senses, self._senses.guard
+        senses.wire(m, self.headset)
+
+        m.submodules.pilot = pilot = self._pilot
+        m.submodules.rules = rules = self._rules
+        wiring.connect(m, pilot.command, guard.command)
+        m.d.comb += [
+            pilot.tick.eq(guard.tick),
+            pilot.blink.eq(senses.merge.blink),
+            pilot.at_limit.eq(rules.at_limit),
+            rules.tick.eq(guard.tick),
+            rules.limit.eq(self.limit),
+            rules.hand.eq(self.hand),
+            rules.request.eq(pilot.command.request),
+            rules.run.eq(guard.run),
+            guard.barred.eq(rules.barred),
+            guard.estop.eq(self.estop),
+            self.relay.eq(settings.relay_levels(guard.run)),
+            self.heartbeat.eq(guard.heartbeat),
+        ]
+
+        health = guard.health[0]
+        modes = pilot.phase == BedPhase.RAISE, pilot.phase == BedPhase.LOWER
+        m.d.sync += [
+            self.cue.eq(pilot.cue.replicate(2)),
+            self.led.eq(Cat(*modes, health.link == Link.GOOD, pilot.awake)),
+        ]
+        fields = main_view(
+            assist=settings.assist,
+            pilot=pilot,
+            health=health,
+            eye=senses.merge.seen,
+            reason=guard.reason,
+        )
+        wave = Trace(
+            Scope(first_page=5, pages=3), senses.strobes[0], senses.receivers[0].raw.payload
+        )
+        self._screen.wire(m, self, fields, [wave])
+        if settings.digits:
+            self._wire_digits(m)
+        now = state(m, phase=pilot.phase, cue=pilot.cue, reason=guard.reason, run=guard.run)
+        self._reporter.wire(
+            m,
+            self,
+            tick=guard.tick,
+            periodic={Kind.BAD_PACKETS: senses.bad_packets, Kind.STATE: now},
+            sources=senses.all_sources(),
+        )
+        return m
+
+    def _wire_digits(self, m: Module) -> None:
+        """Attention and meditation; or, by the switch, samples or samples over the blink threshold."""
+        senses, health = self._senses, self._senses.guard.health[0]
+        show = Signal(2, init=0b11)
+        m.submodules.show_sync = cdc.FFSynchronizer(self.show, show, init=0b11)
+        m.submodules.meter = meter = RateMeter()
+        m.d.comb += [
+            meter.tick.eq(senses.guard.tick),
+            meter.event.eq(Mux(show[1], senses.strobes[0], senses.detectors[0].above)),
+        ]
+        values = (two_digits(m, health[name], name=name) for name in ("attention", "meditation"))
+        wire_digits(m, self, Mux(show.all(), Cat(values), meter.digits))

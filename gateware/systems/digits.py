@@ -1,0 +1,43 @@
+"""The seven-segment display that systems share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from amaranth import Module, Value
+
+from ..io.seven_segment import SEGMENTS, SevenSegment
+from ..settings import Checked, setting
+from .base import Pins, System
+
+
+@dataclass(frozen=True, kw_only=True)
+class DigitsSettings(Checked):
+    """Four multiplexed digits."""
+
+    digits: bool = setting(True, "Drive four seven-segment digits.")
+    segment_active_low: bool = setting(False, "Seven-segment: a segment pin is low for lit.")
+    digit_active_low: bool = setting(True, "Seven-segment: a digit's common is low for lit.")
+
+    @property
+    def digit_pins(self) -> Sequence[Pins]:
+        return [
+            Pins("segment", "o", "seven-segment display, through resistors", SEGMENTS),
+            Pins(
+                "digit", "o", "common of each digit from the left, through a transistor", range(4)
+            ),
+        ] * self.digits
+
+
+def wire_digits(m: Module, system: System, values: Value) -> None:
+    settings = system.settings
+    if settings.digits:
+        m.submodules.digits = driver = SevenSegment(
+            clock_hz=system.clock_hz,
+            segment_active_low=settings.segment_active_low,
+            digit_active_low=settings.digit_active_low,
+        )
+        m.d.comb += [
+            driver.values.eq(values),
+            system.segment.eq(driver.segment),
+            system.digit.eq(driver.digit),
+        ]

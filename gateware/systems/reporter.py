@@ -1,0 +1,100 @@
+"""The telemetry that systems share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from amaranth import Cat, Const, Module, Signal, Value
+from amaranth.hdl import ValueLike
+from amaranth.lib import data
+
+from ..control.guard import Stop
+from ..io.telemetry import BAUD, Kind, Telemetry
+from ..settings import Checked, setting
+from .base import Pins, System
+
+SYSTEM_NAMES = ("wheelchair", "bed", "identity", "analyser", "racer", "speller", "imagery")
+"""By their numbers in the clock record."""
+
+
+class State(data.Struct):
+    """The value of a state record. `phase` and `detail` are each system's own."""
+
+    level: 8
+    phase: 3
+    cue: 1
+    detail: 4
+    reason: Stop
+    run: 4
+
+
+def state(m: Module, **fields: ValueLike) -> Value:
+    packed = Signal(State, name="state")
+    m.d.comb += [packed[name].eq(value) for name, value in fields.items()]
+    return packed.as_value()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReporterSettings(Checked):
+    """The serial port to a PC."""
+
+    telemetry: bool = setting(True, "Send records on the serial port.")
+    telemetry_baud: int = setting(
+        BAUD, "Its rate. Slower ones drop samples.", choices=(19200, 57600, 115200, 230400)
+    )
+
+
+@dataclass(frozen=True)
+class Source:
+    """A record to send on each strobe of `due`. `value` must hold until it is read."""
+
+    kind: Kind | Value
+    value: ValueLike
+    due: Value
+    taken: Signal | None = None
+
+
+class Reporter:
+    """Sends `sources` as they come, and on each tick one of the `periodic` values in turn."""
+
+    def __init__(self, settings: ReporterSettings, *, clock_hz: float) -> None:
+        self._settings, self._clock_hz = settings, clock_hz
+        self.pins = [Pins("tx", "o", "RX of a serial adapter, for telemetry")] * settings.telemetry
+
+    def wire(
+        self,
+        m: Module,
+        system: System,
+        *,
+        tick: Value,
+        periodic: Mapping[Kind, ValueLike],
+        sources: Sequence[Source],
+    ) -> None:
+        if not self._settings.telemetry:
+            m.d.comb += [each.taken.eq(1) for each in sources if each.taken is not None]
+            return
+        m.submodules.telemetry = telemetry = Telemetry(
+            clock_hz=self._clock_hz, baud=self._settings.telemetry_baud, sources=1 + len(sources)
+        )
+        m.d.comb += system.tx.eq(telemetry.tx)
+
+        ticks = Signal(16)
+        with m.If(tick):
+            m.d.sync += ticks.eq(ticks + 1)
+        number = Const(SYSTEM_NAMES.index(type(system).__name__.lower()), 8)
+        turns = {Kind.CLOCK: Cat(ticks, number), Kind.DROPPED: telemetry.dropped, **periodic}
+        kind, value = Signal(8), Signal(24)
+        with m.Switch(ticks[: (len(turns) - 1).bit_length()]):
+            # Spare turns go to the last of them.
+            for turn, (each_kind, each_value) in enumerate(turns.items()):
+                with m.Case(turn) if turn < len(turns) - 1 else m.Default():
+                    m.d.comb += [kind.eq(each_kind), value.eq(each_value)]
+
+        # The periodic records go first, so that a port too slow for the rest still says so.
+        for index, source in enumerate([Source(kind, value, tick), *sources]):
+            m.d.comb += [
+                telemetry.records[index].kind.eq(source.kind),
+                telemetry.records[index].value.eq(source.value),
+                telemetry.due[index].eq(source.due),
+            ]
+            if source.taken is not None:
+                m.d.comb += source.taken.eq(telemetry.taken[index])

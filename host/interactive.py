@@ -1,0 +1,145 @@
+"""Riding the simulated gateware from the keyboard."""
+
+import contextlib
+import itertools
+import math
+import os
+import re
+import select
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.columns import Columns
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.panel import Panel
+from rich.text import Text
+
+from mindgate.gateware.errors import InputError
+from mindgate.sim.devices.panel import read_row
+from mindgate.sim.world.chair import RADIUS_M, Chair
+
+from .pty import keep_real_time
+
+_HELP = "space blink   up/down attention   h headset   l link   e emergency stop   q quit"
+_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
+_MAP_DOTS = 48
+
+
+def require_terminal() -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()) or os.name != "posix":
+        raise InputError("--interactive needs a terminal, on Linux or macOS")
+    if (size := shutil.get_terminal_size()).columns < 56 or size.lines < 20:
+        raise InputError("--interactive needs a terminal of at least 56 columns and 20 lines")
+
+
+def _braille(dots: NDArray[np.bool_]) -> str:
+    height, width = dots.shape
+    codes = np.einsum("aybx,yx->ab", dots.reshape(height // 4, 4, width // 2, 2), _DOTS)
+    return "\n".join("".join(chr(0x2800 + code) for code in row) for row in codes.tolist())
+
+
+def _floor_plan(chair: Chair) -> str:
+    corners = np.vstack(chair.room.walls)
+    origin, scale = corners.min(axis=0), (_MAP_DOTS - 1) / np.ptp(corners, axis=0).max()
+    centre, angles = np.array([chair.x, chair.y]), np.linspace(0, 2 * math.pi, 24)
+    ahead = centre + 2.5 * RADIUS_M * np.array([math.cos(chair.heading), math.sin(chair.heading)])
+    body = centre + RADIUS_M * np.column_stack([np.cos(angles), np.sin(angles)])
+    dots = np.zeros((_MAP_DOTS, _MAP_DOTS), bool)
+    for line in (*chair.room.walls, body, np.array([centre, ahead])):
+        points = np.linspace(line[:-1], line[1:], _MAP_DOTS * 2).reshape(-1, 2)
+        x, y = np.rint((points - origin) * scale).astype(int).clip(0, _MAP_DOTS - 1).T
+        dots[-1 - y, x] = True
+    return _braille(dots)
+
+
+class _Session:
+    def __init__(self, rig: Any) -> None:
+        self._rig, self._estop, self._headline = rig, False, ""
+
+    def press(self, key: str) -> bool:
+        """Whether the key ends the ride."""
+        wearer, board = self._rig.wearer, self._rig.board
+        if key == " ":
+            wearer.blink(board.now)
+        elif key[-1] in "ABCD" and len(key) > 1:
+            wearer.attention = max(1, min(100, wearer.attention + (10 if key[-1] in "AC" else -10)))
+        elif key == "h":
+            wearer.off_head = not wearer.off_head
+        elif key == "l":
+            wearer.unplugged = not wearer.unplugged
+        elif key == "e":
+            self._estop = not self._estop
+            board.set("estop", self._estop)
+        return key in ("q", "\x04")
+
+    def _display(self) -> RenderableType:
+        """The text that the panel shows, read back from its pixels."""
+        rig = self._rig
+        cue = rig.log.latest["cue"]
+        headline = "BLINK!" if cue else (rig.panel or rig.menu).headline()
+        # In the middle of a redraw the line is briefly unreadable.
+        self._headline = self._headline if "\ufffd" in headline else headline
+        big = Text(f"\n{self._headline:^21}\n", "bold reverse" if cue else "bold")
+        if not rig.panel:
+            return Panel(big, title="lamps", width=25)
+        rows = [read_row(rig.panel.frame, row) for row in range(8)]
+        rows = [" " * 21 if row.count("\ufffd") > 8 else row.replace("\ufffd", " ") for row in rows]
+        return Panel(
+            Group(*map(Text, rows[:3]), big, *map(Text, rows[5:])), title="display", width=25
+        )
+
+    def view(self) -> RenderableType:
+        rig, wearer = self._rig, self._rig.wearer
+        if chair := getattr(rig, "chair", None):
+            title = "collided" if chair.collided_at else f"{chair.speed:.2f} m/s"
+            world = Panel(_floor_plan(chair), title=title)
+        else:
+            height = "\n".join(
+                "█" * 12 if 10 * rig.bed.position > n else "." * 12 for n in range(9, -1, -1)
+            )
+            world = Panel(height, title=f"bed {rig.bed.position:.0%}")
+        faults = {
+            "HEADSET OFF": wearer.off_head,
+            "LINK CUT": wearer.unplugged,
+            "E-STOP": self._estop,
+        }
+        status = f"{rig.board.now:6.1f} s   attention {wearer.attention}   "
+        status += "   ".join(name for name, on in faults.items() if on)
+        return Group(Columns([self._display(), world]), Text(status), Text(_HELP, "dim"))
+
+
+@contextlib.contextmanager
+def ride(rig: Any) -> Iterator[Callable[[float], bool]]:
+    """Takes over the terminal. Gives the function to call after each step of the rig."""
+    import termios
+    import tty
+
+    keyboard, session, wait = sys.stdin.fileno(), _Session(rig), keep_real_time()
+    saved, cue_was, steps = termios.tcgetattr(keyboard), 0, itertools.count()
+    with Live(console=Console(), screen=True, auto_refresh=False) as live:
+
+        def after_step(now: float) -> bool:
+            nonlocal cue_was
+            wait(now)
+            cue = rig.log.latest["cue"]
+            if next(steps) % 4 == 0 or cue != cue_was:
+                live.update(session.view(), refresh=True)
+            if cue and not cue_was:
+                live.console.bell()
+            cue_was = cue
+            if not select.select([keyboard], [], [], 0)[0]:
+                return False
+            typed = os.read(keyboard, 256).decode(errors="ignore") or "q"
+            keys = re.findall(r"\x1b[\[O][A-D]|.", typed)
+            return any(session.press(key if len(key) > 1 else key.lower()) for key in keys)
+
+        try:
+            tty.setcbreak(keyboard)
+            yield after_step
+        finally:
+            termios.tcsetattr(keyboard, termios.TCSADRAIN, saved)

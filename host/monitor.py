@@ -1,0 +1,125 @@
+"""What is on a serial port, as it arrives: a board's telemetry, or a headset's own bytes."""
+
+import collections
+from typing import Any
+
+import numpy as np
+
+from mindgate.gateware import Health, Range, Stop
+from mindgate.gateware.headset.thinkgear import STATUS_CODES
+from mindgate.gateware.io.telemetry import Kind
+from mindgate.gateware.systems.reporter import State
+from mindgate.sim.reference.thinkgear import parse
+from mindgate.sim.telemetry import Announcements, RecordReader, Records
+
+_BARS = "▁▂▃▄▅▆▇█"
+_RANGES = {Kind.RANGES_FRONT: ("front left", "front right"), Kind.RANGES_SIDE: ("left", "right")}
+
+
+class View:
+    """`facts` are the latest of everything, in words. `feed` gives the events in some more bytes."""
+
+    def __init__(self) -> None:
+        self.facts: dict[str, Any] = {}
+        self.samples = collections.Counter[int]()
+        self._waves = collections.defaultdict[int, collections.deque[int]](
+            lambda: collections.deque(maxlen=1024)
+        )
+
+    def feed(self, data: bytes, now: float) -> list[dict[str, Any]]:
+        raise NotImplementedError
+
+    def as_recorded(self, data: bytes, now: float) -> bytes:
+        """What goes into a recording for these bytes."""
+        return data
+
+    def _add_samples(self, headset: int, samples: list[int]) -> None:
+        if samples:
+            self.samples[headset] += len(samples)
+            self._waves[headset].extend(samples)
+            wave = np.array(self._waves[headset])
+            columns = np.array_split(wave, min(48, len(wave)))
+            heights = [
+                int(np.clip(part[np.abs(part).argmax()] / 128 + 4, 0, 7)) for part in columns
+            ]
+            self.facts[f"signal {headset + 1}"] = "".join(_BARS[height] for height in heights)
+
+
+class HeadsetView(View):
+    """A headset needs no gateware to be watched, so this reads its packets in Python."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rest, self._bad = b"", 0
+
+    def feed(self, data: bytes, now: float) -> list[dict[str, Any]]:
+        parsed = parse(data := self._rest + data)
+        self._rest, self._bad = data[parsed.consumed :], self._bad + parsed.bad_packets
+        self._add_samples(0, parsed.raw)
+        for status in parsed.status:
+            self.facts |= {name.replace("_", " "): value for name, value in status.items()}
+        self.facts["bad packets"] = self._bad
+        return []
+
+    def as_recorded(self, data: bytes, now: float) -> bytes:
+        """A line of a time-stamped hex log, which keeps the gaps that a binary capture loses."""
+        return f"{now:.3f}:  {data.hex(' ').upper()}\n".encode()
+
+
+class BoardView(View):
+    def __init__(self) -> None:
+        super().__init__()
+        self._reader, self._announcements = RecordReader(), Announcements()
+        self._run = 0
+
+    def feed(self, data: bytes, now: float) -> list[dict[str, Any]]:
+        records = self._reader.feed(data)
+        self.facts["system"] = self._reader.system or "not known yet"
+        for headset in (0, 1):
+            samples = records.of(Kind.SAMPLE_0 + headset)[1]
+            self._add_samples(headset, samples.astype(np.int16).tolist())
+        for kind, value in dict(
+            zip(records.kinds.tolist(), records.values.tolist(), strict=True)
+        ).items():
+            self.facts |= _facts(kind, value)
+        self.facts["damaged bytes"] = self._reader.skipped
+        return sorted(self._events(records), key=lambda event: event["t"])
+
+    def _events(self, records: Records) -> list[dict[str, Any]]:
+        events: list[dict[str, Any]] = []
+        for time, kind, value in records.among(Kind.BLINK, Kind.STATE):
+            if kind == Kind.BLINK:
+                events.append({"t": time, "kind": "blink"})
+                continue
+            state = State.from_bits(value)
+            if state.run and not self._run:
+                events.append({"t": time, "kind": "move"})
+            elif self._run and not state.run:
+                events.append({"t": time, "kind": "stop", "reason": state.reason.name.lower()})
+            self._run = state.run
+        for each in self._announcements.feed(records):
+            events.append({"t": each.t, "kind": "identified", "name": each.name})
+        return events
+
+
+def _facts(kind: int, value: int) -> dict[str, Any]:
+    if kind in (Kind.STATUS_0, Kind.STATUS_1):
+        health = Health.from_bits(value)
+        words = ", ".join(f"{name.replace('_', ' ')} {health[name]}" for name in STATUS_CODES)
+        return {f"headset {kind - Kind.STATUS_0 + 1}": words}
+    if kind in _RANGES:
+        readings = (Range.from_bits(value >> shift & 0x3FF) for shift in (0, 10))
+        names = _RANGES[Kind(kind)]
+        return {
+            n: "fault" if r.fault else f"{r.cm} cm" for n, r in zip(names, readings, strict=True)
+        }
+    if kind == Kind.STATE:
+        state = State.from_bits(value)
+        stopped = f"off: {state.reason.name.lower().replace('_', ' ')}"
+        if state.run or state.reason != Stop.NONE:
+            return {
+                "actuators": f"{state.run:02b} at level {state.level}" if state.run else stopped
+            }
+    if kind == Kind.BAD_PACKETS:
+        return {"bad packets": f"{value & 0xFF} and {value >> 8}"}
+    return {"dropped records": value} if kind == Kind.DROPPED else {}

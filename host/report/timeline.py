@@ -1,0 +1,201 @@
+"""Everything that the telemetry said, against time."""
+
+import collections
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import NDArray
+from plotly.subplots import make_subplots
+
+from mindgate.gateware import Health
+from mindgate.gateware.io.telemetry import Kind
+from mindgate.gateware.systems.reporter import State
+from mindgate.sim.rigs.base import Event
+from mindgate.sim.telemetry import Records
+
+from ..console import describe
+from .plots import styled, text
+
+_MOST_POINTS = 60_000
+_MARKS = {
+    "blink": "circle",
+    "cue": "triangle-up",
+    "identified": "star",
+    "selected": "star",
+    "classified": "star",
+}
+
+
+class Series:
+    """Points in bounded memory. Past the bound, each stretch of time keeps its least and its most."""
+
+    def __init__(self) -> None:
+        self._pieces: list[NDArray[np.float64]] = [np.zeros((2, 0))]
+        self._count = 0
+
+    def add(self, times: NDArray[Any], values: NDArray[Any]) -> None:
+        self._pieces.append(np.array([times, values], float))
+        self._count += len(times)
+        if self._count > 4 * _MOST_POINTS or len(self._pieces) > 2000:
+            self._pieces = [
+                self.points() if self._count > 4 * _MOST_POINTS else np.hstack(self._pieces)
+            ]
+            self._count = self._pieces[0].shape[1]
+
+    def points(self) -> NDArray[np.float64]:
+        points = np.hstack(self._pieces)
+        if points.shape[1] <= _MOST_POINTS:
+            return points
+        times, values = points
+        stretch = (times / times[-1] * (_MOST_POINTS // 2 - 1)).astype(int)
+        order = np.lexsort((values, stretch))
+        firsts = np.flatnonzero(np.diff(stretch[order], prepend=-1))
+        return points[:, np.unique(order[[*firsts, *(firsts - 1)]])]
+
+
+def _field(layout: Any, name: str, values: NDArray[np.int64]) -> NDArray[np.int64]:
+    field = layout.as_shape()[name]
+    return values >> field.offset & 2**field.width - 1
+
+
+class Timeline:
+    """Feed it records as they come. `phases` name the values of the system's state."""
+
+    def __init__(self, phases: dict[int, str], actuators: Sequence[str]) -> None:
+        self._phases, self._actuators = phases, actuators
+        self._series: dict[tuple[str, str], Series] = collections.defaultdict(Series)
+        self._last: dict[tuple[str, str], float] = {}
+        self.samples = collections.Counter[int]()
+        self.poor_signal: dict[int, collections.Counter[bool]] = collections.defaultdict(
+            collections.Counter
+        )
+        self.latest: dict[int, int] = {}
+        self.longest_gap: dict[int, float] = {}
+        self._sample_time: dict[int, float] = {}
+
+    def _add_changes(self, row: str, name: str, times: NDArray[Any], values: NDArray[Any]) -> None:
+        if len(values):
+            changed = np.diff(values, prepend=self._last.get((row, name), -1)) != 0
+            self._series[row, name].add(times[changed], values[changed])
+            self._last[row, name] = values[-1]
+
+    def feed(self, records: Records) -> None:
+        self.latest |= dict(zip(records.kinds.tolist(), records.values.tolist(), strict=True))
+        for headset in (0, 1):
+            self._feed_headset(records, headset)
+        for kind, names in (
+            (Kind.RANGES_FRONT, ("front left", "front right")),
+            (Kind.RANGES_SIDE, ("left", "right")),
+        ):
+            times, values = records.of(kind)
+            for shift, name in zip((0, 10), names, strict=True):
+                self._add_changes("range, cm", name, times, values >> shift & 0x1FF)
+        times, values = records.of(Kind.STATE)
+        if self._phases:
+            self._add_changes("state", "state", times, _field(State, "phase", values))
+        run, level = _field(State, "run", values), _field(State, "level", values)
+        for bit, name in enumerate(self._actuators):
+            # A relay with no speed behind it counts as 1.
+            self._add_changes("motor", name, times, (run >> bit & 1) * np.maximum(level, 1))
+
+    def _feed_headset(self, records: Records, headset: int) -> None:
+        times, values = records.of(Kind.SAMPLE_0 + headset)
+        if len(times):
+            before = self._sample_time.get(headset, -1 / 512)
+            self.longest_gap[headset] = max(
+                self.longest_gap.get(headset, 0), np.diff(times, prepend=before).max()
+            )
+            # Records are stamped coarsely: spread the samples at the rate that they were taken.
+            steps = np.arange(1, len(times) + 1) / 512
+            spread = np.maximum.accumulate(np.maximum(times - steps, before)) + steps
+            spread = np.maximum.accumulate(np.minimum(spread, times + 0.1).clip(before))
+            self._sample_time[headset] = spread[-1]
+            self.samples[headset] += len(times)
+            self._series["signal, counts", f"signal {headset + 1}"].add(
+                spread, values.astype(np.int16)
+            )
+        times, values = records.of(Kind.STATUS_0 + headset)
+        if len(times):
+            self.poor_signal[headset].update((_field(Health, "poor_signal", values) > 0).tolist())
+        for row, name in (
+            ("attention", "attention"),
+            ("attention", "meditation"),
+            ("poor signal", "poor_signal"),
+        ):
+            self._add_changes(
+                row, f"{name.replace('_', ' ')} {headset + 1}", times, _field(Health, name, values)
+            )
+
+    def figure(self, events: Sequence[Event], end_s: float) -> go.Figure:
+        order = (
+            "signal, counts",
+            "events",
+            "attention",
+            "poor signal",
+            "state",
+            "range, cm",
+            "motor",
+        )
+        marked = [event for event in events if event["kind"] in _MARKS]
+        present = {row for row, _ in self._series} | ({"events"} if marked else set())
+        rows = [row for row in order if row in present] or ["events"]
+        heights = [{"signal, counts": 2, "state": 1.6, "events": 0.6}.get(row, 1) for row in rows]
+        figure = make_subplots(
+            len(rows), 1, shared_xaxes=True, vertical_spacing=0.025, row_heights=heights
+        )
+        for (row, name), series in sorted(
+            self._series.items(), key=lambda item: order.index(item[0][0])
+        ):
+            times, values = series.points().astype(np.float32)
+            line = {"width": 1}
+            if row != "signal, counts":
+                times, values = np.append(times, end_s), np.append(values, values[-1])
+                line = {"width": 1.5, "shape": "hv"}  # type: ignore[dict-item]
+            figure.add_scatter(
+                x=times,
+                y=values,
+                name=name,
+                mode="lines",
+                line=line,
+                row=rows.index(row) + 1,
+                col=1,
+            )
+        for kind in dict.fromkeys(event["kind"] for event in marked):
+            mine = [event for event in marked if event["kind"] == kind]
+            figure.add_scatter(
+                x=[event["t"] for event in mine],
+                y=[kind] * len(mine),
+                name=kind,
+                mode="markers",
+                marker_symbol=_MARKS[kind],
+                hovertext=[text(describe(event)) for event in mine],
+                row=rows.index("events") + 1,
+                col=1,
+            )
+        if stops := [event for event in events if event["kind"] == "stop"]:
+            reasons = [event["reason"].replace("_", " ") for event in stops]
+            figure.add_scatter(
+                x=[event["t"] for event in stops],
+                y=[0] * len(stops),
+                name="stop",
+                mode="markers+text" if len(stops) <= 20 else "markers",
+                text=reasons,
+                textposition="top right",
+                marker={"symbol": "square", "color": "#c0392b"},
+                row=len(rows),
+                col=1,
+            )
+        for number, row in enumerate(rows, 1):
+            figure.update_yaxes(
+                title_text=row if row not in ("events", "state") else "",
+                fixedrange=True,
+                row=number,
+            )
+            if row == "state":
+                figure.update_yaxes(
+                    tickvals=list(self._phases), ticktext=list(self._phases.values()), row=number
+                )
+        figure.update_xaxes(range=[0, end_s]).update_xaxes(title_text="s", row=len(rows))
+        return styled(figure, height=round(60 + 105 * sum(heights)))

@@ -1,0 +1,107 @@
+"""The part of a system that lives on the PC."""
+
+import argparse
+import contextlib
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from mindgate.gateware.errors import InputError
+from mindgate.sim.board import CLOCK_HZ, VirtualBoard
+from mindgate.sim.devices.serial import Burst
+from mindgate.sim.rigs.base import Options, Rig
+
+from ..files import about
+from ..models import load_model
+from ..recordings import Hints, has_attention, headset_bytes, read_recording
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class Inputs:
+    """The recordings of one simulation, as the pins will get them."""
+
+    streams: Sequence[Iterable[Burst]] = ()
+    duration_s: float | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Settings that follow from them."""
+    extras: dict[str, Any] = field(default_factory=dict)
+    """More arguments for the rig."""
+
+
+@dataclass(frozen=True)
+class Trained:
+    """A model, if the system has one, and what its training found."""
+
+    model: Any = None
+    training: dict[str, Any] = field(default_factory=dict)
+    path: Path | None = None
+
+
+class SystemHost:
+    """Makes the design and its rig from the command line's words, and adds to its report."""
+
+    design_class: ClassVar[Any]
+    rig_class: ClassVar[Any]
+    model_class: ClassVar[type | None] = None
+    clock_hz: ClassVar[float] = CLOCK_HZ
+    """On the virtual board."""
+    most_headsets = 1
+    needs_attention = False
+    flags: tuple[str, ...] = ()
+    """The flags of `sim` that apply to this system and not to all."""
+
+    @property
+    def name(self) -> str:
+        return self.design_class.__name__.lower()
+
+    @property
+    def settings_class(self) -> Any:
+        return self.design_class.settings_class
+
+    def example_model(self, settings: Any) -> Any:
+        raise NotImplementedError
+
+    def trained(self, path: Path | None, settings: Any) -> Trained:
+        if self.model_class is None:
+            if path:
+                raise InputError(f"the {self.name} takes no --model")
+            return Trained()
+        if path:
+            return Trained(*load_model(path, self.name, self.model_class), path)
+        _log.warning("no --model: using a generated example, trained on generated signals")
+        return Trained(self.example_model(settings))
+
+    def design(self, *, clock_hz: float, settings: Any, trained: Trained) -> Any:
+        model = {"model": trained.model} if self.model_class else {}
+        with about(trained.path) if trained.path else contextlib.nullcontext():
+            return self.design_class(clock_hz=clock_hz, settings=settings, **model)
+
+    def inputs(
+        self, options: argparse.Namespace, hints: Hints, settings: Any, trained: Trained
+    ) -> Inputs:
+        """Each recording is a headset. One with no status is given good contact."""
+        recordings = [each for path in options.files for each in read_recording(path, hints)]
+        if len(recordings) > self.most_headsets:
+            most = "one headset" if self.most_headsets == 1 else "one or two headsets"
+            raise InputError(f"the {self.name} takes {most}, not {len(recordings)}")
+        own = getattr(settings, "attention_source", "headset") == "headset"
+        lacking = (
+            recordings and options.attention is None and not any(map(has_attention, recordings))
+        )
+        if self.needs_attention and own and lacking:
+            _log.warning(
+                "the recording has no attention values, so nothing will move: see --attention"
+            )
+        streams = [headset_bytes(each, options.attention, contact=True) for each in recordings]
+        return Inputs(streams, max((each.duration_s for each in recordings), default=None))
+
+    def rig(self, board: VirtualBoard, design: Any, options: Options, inputs: Inputs) -> Rig:
+        return self.rig_class(board, design, options, **inputs.extras)
+
+    def figures(self, rig: Any, run: Any, trained: Trained) -> dict[str, Any]:
+        """The system's own plots for a report, by their headings. In training there is no rig or run."""
+        return {}

@@ -1,0 +1,18 @@
+from typing import Any
+
+from mindgate.gateware import Bed
+from mindgate.sim.rigs.base import Run
+from mindgate.sim.rigs.bed import BedRig
+
+from ..report import plots
+from .base import SystemHost, Trained
+
+
+class BedHost(SystemHost):
+    design_class, rig_class = Bed, BedRig
+    needs_attention = True
+    flags = ("interactive",)
+
+    def figures(self, rig: BedRig, run: Run, trained: Trained) -> dict[str, Any]:
+        times, positions = zip(*rig.bed.path, (run.simulated_s, rig.bed.position), strict=True)
+        return {"Height of the bed": plots.lines({"": (times, positions)}, "s", "share of travel")}

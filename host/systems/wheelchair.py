@@ -1,0 +1,33 @@
+import argparse
+from typing import Any
+
+from mindgate.gateware import InputError, Wheelchair
+from mindgate.sim.rigs.base import Run
+from mindgate.sim.rigs.wheelchair import WheelchairRig
+from mindgate.sim.world.room import DEFAULT_ROOM
+
+from ..documents import load_room
+from ..recordings import Hints
+from ..report import plots
+from .base import Inputs, SystemHost, Trained
+
+
+class WheelchairHost(SystemHost):
+    design_class, rig_class = Wheelchair, WheelchairRig
+    most_headsets, needs_attention = 2, True
+    flags = ("room", "map", "interactive")
+
+    def inputs(
+        self, options: argparse.Namespace, hints: Hints, settings: Any, trained: Trained
+    ) -> Inputs:
+        if options.map and options.files and not options.room:
+            raise InputError("--map needs a room: give one with --room, or leave the recording out")
+        inputs = super().inputs(options, hints, settings, trained)
+        if inputs.streams:
+            inputs.settings["headsets"] = len(inputs.streams)
+        if options.room or not inputs.streams:
+            inputs.extras["room"] = load_room(options.room or DEFAULT_ROOM)
+        return inputs
+
+    def figures(self, rig: WheelchairRig, run: Run, trained: Trained) -> dict[str, Any]:
+        return {"Map": plots.floor_plan(rig.chair, run.events)} if rig.chair else {}

@@ -1,0 +1,78 @@
+"""A table of features that were worked out elsewhere: a row for each window of each person."""
+
+import logging
+import re
+from pathlib import Path
+
+import numpy as np
+
+from mindgate.gateware.errors import InputError
+
+from ..documents import read_text
+from ..files import about
+from ..recordings.columns import pick, plain
+from ..recordings.layout import find_layout, is_blank, number
+from .identity import WINDOW, Example
+
+_log = logging.getLogger(__name__)
+
+
+def read_feature_table(path: Path, wanted: list[str]) -> tuple[list[Example], list[str]]:
+    """The examples, and the names of the features. `wanted` may name the two to classify by."""
+    with about(path):
+        lines = read_text(path).split("\n")
+        layout = find_layout(lines)
+        header = layout.header or [str(n + 1) for n in range(layout.width)]
+        header = header[: layout.width]
+
+        def find(pattern: str) -> list[int]:
+            return [n for n, name in enumerate(header) if re.fullmatch(pattern, plain(name))]
+
+        words = [
+            n
+            for n, cell in enumerate(layout.rows[0][: len(header)])
+            if cell and number(cell) is None
+        ]
+        person = [*find("name|person|subject|label|class|who"), *words, 0][0]
+        recording = find("recording|run|file|session|trial")[:1]
+        others = [person, *recording, *words, *find("|index|n|no|id|fold|unnamed0")]
+        features = [n for n in range(len(header)) if n not in others]
+        names = [header[n] for n in features]
+        used = pick(names, wanted) if wanted else {4: [0, 2], 2: [0, 1]}.get(len(features), [])
+        if len(used) != 2:
+            raise InputError(
+                f"its features are {', '.join(names) or 'none'}: name the sum of |dx| and then the sum "
+                "of |x| with --channels, or give those two or the published four in order"
+            )
+
+        people, rows = [], []
+        for line_number, line in enumerate(lines[layout.first_line - 1 :], layout.first_line):
+            if is_blank(line):
+                continue
+            cells = [cell.strip() for cell in layout.split(line)]
+            if len(cells) < len(header) or any(cells[len(header) :]) or not cells[person]:
+                raise InputError(
+                    f"line {line_number} does not have a name and {len(features)} features"
+                )
+            values = [number(cells[n]) for n in features]
+            for column, value in enumerate(values):
+                if value is None or (column in used and not 0 < value < 2**29):
+                    kind = "a positive sum" if column in used else "a number"
+                    raise InputError(
+                        f"line {line_number}, column {names[column]}: "
+                        f"{cells[features[column]][:20]!r} is not {kind}"
+                    )
+            people.append((cells[person], cells[recording[0]] if recording else line_number))
+            rows.append(values)
+
+    table = np.array(rows, float)
+    sums = table[:, used]
+    # No real signal averages under one count.
+    if np.median(sums) < WINDOW and sums.max() < 2**29 / 1000:
+        _log.warning("%s: took the sums to be in thousands of counts, as they were published", path)
+        sums = sums * 1000
+    examples = [
+        Example(name, group, (round(steps), round(magnitude)), row)
+        for (name, group), (steps, magnitude), row in zip(people, sums, table.tolist(), strict=True)
+    ]
+    return examples, names

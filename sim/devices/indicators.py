@@ -1,0 +1,69 @@
+"""Lamps and seven-segment digits, as a person reads them."""
+
+import numpy as np
+
+from mindgate.gateware.control.pilot import ANGLES, SIDE_ONLY, Phase
+from mindgate.gateware.display.wheelchair import headline
+from mindgate.gateware.io.seven_segment import SEGMENTS, SHAPES
+
+from ..device import Device, Trace
+from .panel import UNREADABLE
+
+_FIGURES = {sum(1 << SEGMENTS.index(s) for s in shape): f"{n:X}" for n, shape in SHAPES.items()}
+
+
+class Digits(Device):
+    """Two digits lit at once are a violation, as is a change of segments while one is lit."""
+
+    watches = ("segment", "digit")
+
+    def __init__(
+        self, count: int = 4, *, segment_active_low: bool = False, digit_active_low: bool = True
+    ) -> None:
+        self._segment_off = 0x7F * segment_active_low
+        self._digit_off = (2**count - 1) * digit_active_low
+        self._shown = [" "] * count
+
+    @property
+    def text(self) -> str:
+        return "".join(self._shown)
+
+    def observe(self, trace: Trace) -> None:
+        lit = trace["digit"] ^ self._digit_off
+        trace.forbid((lit & (lit - 1)) != 0, "seven-segment: two digits at once")
+        ghost = trace.changed("segment") & ((lit | np.roll(lit, 1)) != 0)
+        trace.forbid(ghost, "seven-segment: segments changed while a digit was lit")
+        for index in range(len(self._shown)):
+            if len(rows := np.flatnonzero(lit >> index & 1)):
+                pattern = int(trace["segment"][rows[-1]]) ^ self._segment_off
+                self._shown[index] = _FIGURES.get(pattern, UNREADABLE) if pattern else " "
+
+
+class MenuLamps(Device):
+    """The lamps of a wheelchair with no display. A rider also knows whether the wheels are driven."""
+
+    watches = ("lamp", "relay")
+
+    def __init__(self, *, relay_active_low: bool = False) -> None:
+        self._relay_off = 0b11 * relay_active_low
+        self._lamps = self._relays = 0
+
+    def observe(self, trace: Trace) -> None:
+        self._lamps, self._relays = (
+            int(trace["lamp"][-1]),
+            int(trace["relay"][-1]) ^ self._relay_off,
+        )
+
+    def headline(self) -> str:
+        """What the display would say in their place."""
+        ready, awake, confirm, left, right = (self._lamps >> n & 1 for n in range(5))
+        angle = 0 if left and right else (self._lamps >> 5).bit_length() or SIDE_ONLY
+        if not awake:
+            phase = Phase.ASLEEP if ready else Phase.BLOCKED
+        elif self._relays:
+            phase = Phase.DRIVE if self._relays == 0b11 else Phase.TURN
+        elif confirm:
+            phase = Phase.CONFIRM
+        else:
+            phase = Phase.ANGLE if 0 < angle < len(ANGLES) else Phase.SIDE
+        return headline(phase, angle, bool(right and not left)).strip()

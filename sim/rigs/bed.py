@@ -1,0 +1,56 @@
+"""The bed on the virtual board. In the generated scenario, the model rider raises it from flat."""
+
+from typing import Any
+
+from mindgate.gateware.control.bed import RAISE
+from mindgate.gateware.errors import InputError
+from mindgate.gateware.systems.bed import Bed
+
+from ..board import VirtualBoard
+from ..devices.indicators import Digits
+from ..world.bed import BedFrame, Sitter
+from ..world.wearer import Wearer
+from .base import Options, Rig
+
+
+class BedRig(Rig):
+    """A recording finds the bed half way up, so that it can go either way."""
+
+    step_s = 0.02
+    scenario_s = 180.0
+
+    def __init__(self, board: VirtualBoard, design: Bed, options: Options) -> None:
+        super().__init__(board, design, options)
+        settings = self.settings
+        self.log.describe_move = lambda trace, row, on: {"way": "raise" if on == RAISE else "lower"}
+        position = 0.5 if options.streams else 0.0
+        self.bed = board.plug(BedFrame(position=position, active_low=settings.relay_active_low))
+        self.digits = Digits(
+            segment_active_low=settings.segment_active_low,
+            digit_active_low=settings.digit_active_low,
+        )
+        if settings.digits:
+            board.plug(self.digits)
+        self.rider = None
+        if self.scripted:
+            if not self.panel:
+                raise InputError("the model rider reads the display: set one, or give a recording")
+            self.rider = board.plug(
+                Sitter(self.wearer, self.panel, assist=settings.assist, seed=options.seed)
+            )
+
+    def make_wearer(self) -> Wearer:
+        wearer = super().make_wearer()
+        wearer.attention = 70
+        return wearer
+
+    def step(self) -> None:
+        super().step()
+        if self.rider:
+            self.rider.think(self.board.now)
+
+    def scenario_over(self) -> bool:
+        return self.bed.position == 1 and self.bed.path[-1][1] == 1
+
+    def summary(self) -> dict[str, Any]:
+        return {"position": round(self.bed.position, 3)}
