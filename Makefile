@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 SOURCES := gateware sim boards host
 
-.PHONY: setup demo test test-icarus lint bench clean
+.PHONY: setup demo test test-icarus lint boards bench clean
 
 setup: $(READY)
 
@@ -19,7 +19,7 @@ demo: $(READY)
 
 # For one bench with a waveform: make test ONLY=tests/gateware/io/test_uart.py WAVES=1
 test: $(READY)
-	$(BIN)/pytest -q -n auto --dist worksteal $(if $(WAVES),--waves) $(ONLY)
+	$(BIN)/pytest -q -n auto --dist worksteal -m 'not synthesis' $(if $(WAVES),--waves) $(ONLY)
 
 # Icarus has four-state values, so it shows the X that Verilator hides.
 test-icarus: $(READY)
@@ -32,6 +32,10 @@ lint: $(READY)
 	mkdir -p build/mypy/mindgate
 	for folder in $(SOURCES); do ln -sfn ../../../$$folder build/mypy/mindgate/$$folder; done
 	MYPYPATH=build/mypy $(BIN)/mypy $(SOURCES:%=-p mindgate.%) -p benchmarks
+
+boards: $(READY)
+	$(BIN)/python -m benchmarks.boards
+	$(BIN)/pytest -q -n auto --dist worksteal -m synthesis
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -34,7 +34,7 @@ def _header(connector: str, pins: Iterable[object]) -> list[str]:
 _PMOD = (1, 2, 3, 4, 7, 8, 9, 10)
 # On the HX8K board's headers, two grounds follow every six signals.
 _HX8K = [pin for pin in range(4, 39) if pin % 8 not in (7, 0)]
-_SMALL_PARTS = {"display": "ssd1306", "drive": "pwm", "digits": False, "lane_displays": False}
+_SMALL_PARTS = {"display": "ssd1306", "drive": "pwm", "digits": False}
 
 BOARDS = {
     board.name: board
@@ -125,7 +125,7 @@ def make_platform(
     if len(matches) != 1:
         raise InputError(f"--variant must pick one of {', '.join(classes)} for {board.name}")
     try:
-        platform = classes[matches[0]]()
+        platform: Platform = classes[matches[0]]()
         platform.default_clk_frequency  # noqa: B018
     except (AttributeError, TypeError, ValueError) as error:
         raise InputError(

@@ -97,8 +97,8 @@ def assign(groups: Sequence[Pins], board: Board, platform: Platform, pin_map: Pi
     for group in groups:
         pins = {name: fixed.get(name) or next(spare, None) for name in group.places}
         for name in group.names:
-            if pin := pins[name]:
-                wires.append(Wire(name, group, pin, package_pin(pin, name)))
+            if chosen := pins[name]:
+                wires.append(Wire(name, group, chosen, package_pin(chosen, name)))
                 take(wires[-1].package_pin, name)
             else:
                 missing.append(name)

@@ -86,6 +86,8 @@ def build(platform: Platform, top: Top, folder: Path) -> Report:
     family = _FAMILIES[platform.family]
     yowasp.yosys(
         "read_verilog top.v\nrename -hide w:*]*\n"
+        # Amaranth sets this for Vivado's simulator, and Yosys's model of the cell does not have it.
+        "setparam -unset SIM_DEVICE t:BUFGCTRL\n"
         f"synth_xilinx -family {family}{' -ise' * ise} -flatten -noiopad -top top\n"
         # Without `-pvector bra` ISE gets the bits of a bus in the wrong order, and says nothing.
         "write_edif -pvector bra top.edif\nwrite_json top.json\n",

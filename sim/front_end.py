@@ -36,7 +36,7 @@ class _FrontEnd(wiring.Component):
             "has_band": receiver.bands.valid,
             "band": receiver.bands.payload,
             "bad_packet": receiver.bad_packet,
-            "blink": self._blink.blink,
+            "blink": self._blink.fired,
         }
         super().__init__()
 

@@ -20,3 +20,7 @@ def blinking(seconds, peaks, *, height=500, noise=20, seed=0):
         signal += height * np.exp(-(((t - peak) / 0.045) ** 2))
         signal -= 0.65 * height * np.exp(-(((t - peak - 0.14) / 0.06) ** 2))
     return signal.round().astype(int)
+
+
+def motion(events):
+    return [(e["kind"], e.get("reason")) for e in events if e["kind"] in ("move", "stop")]

@@ -10,7 +10,7 @@ from ..io.ping import NO_ECHO_CM
 from .common import BIG_WIDTH, CUE, headset_fields, note_field
 from .text import Field, label, number
 
-LAMPS = ("ready", "awake", "confirm", "left", "right", *(round(angle) for angle in ANGLES[1:]))
+LAMPS = ("ready", "awake", "asking", "left", "right", *(round(angle) for angle in ANGLES[1:]))
 
 _RANGES = {
     "front_left": ("FL", 6, 0),
@@ -60,7 +60,7 @@ def lamps(pilot: Pilot) -> Value:
     entry = Cat(
         ahead | ~choice.right, ahead | choice.right, *(choice.angle == n for n in range(1, 6))
     )
-    return Cat(phase != Phase.BLOCKED, awake, phase == Phase.CONFIRM, Mux(awake, entry, 0))
+    return Cat(phase != Phase.BLOCKED, awake, (phase == Phase.WAKING) | (phase == Phase.CONFIRM), Mux(awake, entry, 0))
 
 
 def main_view(

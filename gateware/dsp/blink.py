@@ -26,7 +26,7 @@ class Blink(wiring.Component):
     blink if, within 112 samples of its peak, 8 samples in a row lie below minus a quarter of it.
 
     A sample outside -2048..2047 is one the headset cannot have measured, and the one before it is
-    used again. Nothing can overflow. A sample takes 4 cycles; `blink` follows in the fifth.
+    used again. Nothing can overflow. A sample takes 4 cycles; `fired` follows in the fifth.
 
     Parameters
     ----------
@@ -38,7 +38,7 @@ class Blink(wiring.Component):
     i : In(stream of signed 16 bits)
     enable : In(1)
         Contact is good. While it is low nothing fires and nothing is learned about the wearer.
-    blink : Out(1)
+    fired : Out(1)
         One strobe a blink.
     above : Out(1)
         A strobe for each sample over the threshold.
@@ -46,7 +46,7 @@ class Blink(wiring.Component):
 
     i: In(stream.Signature(signed(16)))
     enable: In(1, init=1)
-    blink: Out(1)
+    fired: Out(1)
     above: Out(1)
 
     def __init__(self, *, floor: int = 48) -> None:
@@ -104,7 +104,7 @@ class Blink(wiring.Component):
         lobe = Signal(range(LOBE_SAMPLES))
         deep = negative & (magnitude >= peak[2:])
 
-        m.d.sync += [self.blink.eq(0), self.above.eq(step & high)]
+        m.d.sync += [self.fired.eq(0), self.above.eq(step & high)]
         with m.If(step), m.FSM():
             # Between blinks: follow the median, a small step towards each sample.
             with m.State("quiet"):
@@ -123,7 +123,7 @@ class Blink(wiring.Component):
                 with m.Elif(~negative & (magnitude > peak)):
                     m.d.sync += [peak.eq(magnitude), age.eq(0)]
                 with m.Elif(deep & (lobe == LOBE_SAMPLES - 1)):
-                    m.d.sync += self.blink.eq(1)
+                    m.d.sync += self.fired.eq(1)
                     m.next = "lobe"
                 with m.Elif(age == PATIENCE_SAMPLES - 1):
                     m.next = "no blink"

@@ -117,7 +117,7 @@ class Senses(Headsets):
             wiring.connect(m, self.receivers[index].status, guard.status[index])
             m.d.comb += [
                 detector.enable.eq(guard.health[index].link == Link.GOOD),
-                merge.blinks[index].eq(detector.blink),
+                merge.blinks[index].eq(detector.fired),
             ]
         m.d.comb += [guard.samples.eq(Cat(self.strobes)), merge.tick.eq(guard.tick)]
 

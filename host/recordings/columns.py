@@ -51,6 +51,10 @@ def _named(index: int, name: str) -> Column | None:
     return Column(index, name, "signal", known) if known in ("uV", "mV", "V", "counts") else None
 
 
+def is_known(name: str) -> bool:
+    return plain(name) != "" and _named(0, name) is not None
+
+
 def _by_values(cells: list[str]) -> str:
     values = np.array([v for cell in cells if (v := number_or_time(cell)) is not None])
     if 2 * len(values) <= len(cells):

@@ -1,5 +1,6 @@
 """ThinkGear bytes written as hexadecimal text, with or without time stamps, offsets and ASCII."""
 
+import itertools
 import re
 import statistics
 from collections.abc import Iterable, Sequence
@@ -16,7 +17,7 @@ _SYNC = re.compile(
 _STAMP = re.compile(
     rf"\s*[\[(\"]?(?P<t>{TIME_OF_DAY}|\d+\.\d+|\d+,\d+(?=:))[\])\"]?\s*(?:[:,;]|->)?"
 )
-_OFFSET = re.compile(r"(?i)\s*(?:0x)?([0-9a-f]{4,})h?(?::|(?<=[0-9a-f]{6})(?:\s|$))")
+_OFFSET = re.compile(r"(?i)\s*(?:0x)?([0-9a-f]{4,10})h?(?::|(?<=[0-9a-f]{6})(?:\s|$))")
 _PREFIXED = re.compile(r"(?i)(?:0x|\\x|\$)([0-9a-f]{1,2})\b")
 _GROUP = re.compile(r"(?i)\s{0,2}((?:[0-9a-f]{2})+)(?=\s|$)")
 _SEPARATORS = str.maketrans(',;:"-{}[]', " " * 9)
@@ -59,7 +60,10 @@ def _only_hex(line: str) -> bool:
 def read(lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints) -> Capture:
     """Lines with stamps are replayed at their times, gaps and all."""
     rows = [line for line in head if line.strip()]
-    offsets = 2 * sum(_split(line, offsets=True)[1] is not None for line in rows) > len(rows)
+    # Offsets are told from the first group of bytes by their colon, or by rising in even steps.
+    found = [offset for line in rows if (offset := _split(line, offsets=True)[1]) is not None]
+    steps = [b - a for a, b in itertools.pairwise(found)] or [16]
+    offsets = 2 * len(found) > len(rows) and (":" in rows[len(rows) // 2] or 0 < statistics.mode(steps) <= 256)
     parsed = [(data, rest) for *_, data, rest in (_split(r, offsets=offsets) for r in rows) if data]
     # A column of ASCII can look like hex, so where there is one the usual width ends a row.
     has_ascii = 2 * sum(bool(rest) for _, rest in parsed) > len(parsed)

@@ -1,6 +1,7 @@
 """How a text table is laid out: its separator, its header, and where its rows begin."""
 
 import csv
+import itertools
 import math
 import re
 import statistics
@@ -80,8 +81,8 @@ def _is_value(cell: str) -> bool:
     return number_or_time(cell) is not None
 
 
-def find_layout(head: Sequence[str]) -> Layout:
-    """`head` is the first lines of the file. Title rows and empty rows are passed over."""
+def find_layout(head: Sequence[str], known: Callable[[str], bool]) -> Layout:
+    """`head` is the first lines of the file, and `known` tells the name of a column from a title."""
     numbered = [(n, line) for n, line in enumerate(head, 1) if not is_blank(line)]
     if not numbered:
         raise InputError("it is empty")
@@ -101,27 +102,32 @@ def find_layout(head: Sequence[str]) -> Layout:
     def is_row(cells: list[str]) -> bool:
         return all(column < len(cells) and _is_value(cells[column]) for column in numeric)
 
-    start = next((index for index, (_, cells) in enumerate(table) if is_row(cells)), 0)
-    # Step back over what is not a header: a damaged first row, which must be reported as one.
-    while start and sum(map(_is_value, table[start - 1][1])) and len(table[start - 1][1]) == width:
-        if not any(re.fullmatch(r"[^\W\d].*", cell) for cell in table[start - 1][1]) or start > 1:
-            if start > 1 and len(table[start - 2][1]) != width:
-                break
-            start -= 1
-        else:
-            break
-    above = [cells for _, cells in table[:start]]
-    units = None
-    if len(above) > 1 and all(c.strip("()[]").lower() in ("", *UNITS) for c in above[-1]):
-        units = above.pop()
-    header = above[-1] if above and len(above[-1]) > max(numeric, default=0) else None
-    if header is None and not above:
+    first = next((index for index, (_, cells) in enumerate(table) if is_row(cells)), 0)
+    above = [cells for _, cells in table[:first]]
+    header, start = _find_header(above, width, max(numeric, default=0), known)
+    if not above:
         # NumPy and others write the header as a comment.
-        comments = [line.lstrip("#%/ ") for line in head[: table[start][0] - 1] if line.strip()]
+        comments = [line.lstrip("#%/ ") for line in head[: table[0][0] - 1] if line.strip()]
         if comments and len(cells := [c.strip() for c in split(comments[-1])]) == width:
             header = cells
-    if header and units:
-        header = [
-            f"{n} ({u.strip('()[]')})" if u else n for n, u in zip(header, units, strict=False)
-        ]
     return Layout(split, header, table[start][0], [cells for _, cells in table[start:]], width)
+
+
+def _find_header(
+    above: list[list[str]], width: int, last_numeric: int, known: Callable[[str], bool]
+) -> tuple[list[str] | None, int]:
+    """The header among the lines above the first good row, and the index at which the rows begin.
+
+    What lies between the two is a row too, and will be reported as a damaged one.
+    """
+    wide = [index for index, cells in enumerate(above) if len(cells) > last_numeric]
+    is_units = [all(c.strip("()[]").lower() in ("", *UNITS) for c in cells) for cells in above]
+    named = [n for n in wide if any(cell and known(cell) for cell in above[n]) and not (n and is_units[n])]
+    wordy = [n for n in wide if not any(map(_is_value, above[n])) and not (n and is_units[n])]
+    if not (candidates := named or wordy):
+        return None, next((n for n in wide if len(above[n]) == width), len(above))
+    header, start = above[candidates[-1]], candidates[-1] + 1
+    if start < len(above) and is_units[start]:
+        units = itertools.zip_longest(header, above[start], fillvalue="")
+        header, start = [f"{name} ({u.strip('()[]')})" if u else name for name, u in units], start + 1
+    return header, start

@@ -10,7 +10,7 @@ from mindgate.gateware.errors import InputError
 from mindgate.gateware.headset.thinkgear import SAMPLE_HZ, STATUS_CODES
 
 from .clock import Clock
-from .columns import Column, choose, classify, plain
+from .columns import Column, choose, classify, is_known, plain
 from .layout import Layout, find_layout, is_blank, number, number_or_time
 from .model import Hints, Signals, require_length
 
@@ -21,7 +21,7 @@ _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
 def read(
     lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints, notices: list[str]
 ) -> Signals:
-    layout = find_layout(head)
+    layout = find_layout(head, is_known)
     columns = classify(layout, notices)
     chosen = choose(columns, hints.channels, notices)
     roles = {column.role: column for column in reversed(columns) if column not in chosen}

@@ -14,6 +14,7 @@ from ..recordings.columns import pick, plain
 from ..recordings.layout import find_layout, is_blank, number
 from .identity import WINDOW, Example
 
+_PERSON = "name|person|subject|label|class|who"
 _log = logging.getLogger(__name__)
 
 
@@ -21,7 +22,7 @@ def read_feature_table(path: Path, wanted: list[str]) -> tuple[list[Example], li
     """The examples, and the names of the features. `wanted` may name the two to classify by."""
     with about(path):
         lines = read_text(path).split("\n")
-        layout = find_layout(lines)
+        layout = find_layout(lines, lambda name: plain(name) in _PERSON.split("|"))
         header = layout.header or [str(n + 1) for n in range(layout.width)]
         header = header[: layout.width]
 
@@ -33,7 +34,7 @@ def read_feature_table(path: Path, wanted: list[str]) -> tuple[list[Example], li
             for n, cell in enumerate(layout.rows[0][: len(header)])
             if cell and number(cell) is None
         ]
-        person = [*find("name|person|subject|label|class|who"), *words, 0][0]
+        person = [*find(_PERSON), *words, 0][0]
         recording = find("recording|run|file|session|trial")[:1]
         others = [person, *recording, *words, *find("|index|n|no|id|fold|unnamed0")]
         features = [n for n in range(len(header)) if n not in others]

@@ -56,13 +56,13 @@ class MenuLamps(Device):
 
     def headline(self) -> str:
         """What the display would say in their place."""
-        ready, awake, confirm, left, right = (self._lamps >> n & 1 for n in range(5))
+        ready, awake, asking, left, right = (self._lamps >> n & 1 for n in range(5))
         angle = 0 if left and right else (self._lamps >> 5).bit_length() or SIDE_ONLY
         if not awake:
-            phase = Phase.ASLEEP if ready else Phase.BLOCKED
+            phase = Phase.WAKING if asking else Phase.ASLEEP if ready else Phase.BLOCKED
         elif self._relays:
             phase = Phase.DRIVE if self._relays == 0b11 else Phase.TURN
-        elif confirm:
+        elif asking:
             phase = Phase.CONFIRM
         else:
             phase = Phase.ANGLE if 0 < angle < len(ANGLES) else Phase.SIDE

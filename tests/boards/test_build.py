@@ -1,3 +1,9 @@
+import json
+import os
+import re
+import subprocess
+import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -5,7 +11,10 @@ import pytest
 from mindgate.boards import catalog
 
 
-@pytest.mark.parametrize(("board", "clock_mhz"), [("ice40_hx8k_b_evn", 12), ("ulx3s", 25)])
+@pytest.mark.parametrize(
+    ("board", "clock_mhz"),
+    [("ice40_hx8k_b_evn", 12), pytest.param("ulx3s", 25, marks=pytest.mark.synthesis)],
+)
 def test_builds_without_native_tools_in_a_temporary_folder(
     mindgate, tmp_path, monkeypatch, board, clock_mhz
 ):
@@ -18,13 +27,117 @@ def test_builds_without_native_tools_in_a_temporary_folder(
     assert len(set(got["pins"].values())) == len(got["pins"])
 
 
+@pytest.mark.synthesis
 def test_failed_timing_fails_the_build_and_keeps_the_last_bitstream(
     mindgate, tmp_path, monkeypatch
 ):
     platform = type(catalog.make_platform(catalog.BOARDS["ice40_hx8k_b_evn"]))
     monkeypatch.setattr(platform, "default_clk_frequency", 400e6)
     (tmp_path / "top.bin").write_text("the last good one")
-    done = mindgate("build", "wheelchair", "--board", "ice40_hx8k_b_evn", "-o", tmp_path, "--json")
+    done = mindgate("build", "bed", "--board", "ice40_hx8k_b_evn", "-o", tmp_path, "--json")
     assert (done.status, done.out) == (1, "")
     assert "timing fails" in done.err
     assert (tmp_path / "top.bin").read_text() == "the last good one"
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Puts a shell script on PATH in place of a tool that cannot be installed."""
+    folder = tmp_path / "tools"
+    folder.mkdir()
+    monkeypatch.setenv("PATH", f"{folder}:{os.environ['PATH']}")
+
+    def add(name, script=""):
+        (folder / name).write_text(f'#!/bin/sh\necho {name} "$@" >> {tmp_path}/calls\n{script}\n')
+        (folder / name).chmod(0o755)
+
+    return add
+
+
+@pytest.mark.synthesis
+@pytest.mark.parametrize(
+    ("board", "programmer"), [("icebreaker", "iceprog"), ("ulx3s", "openFPGALoader")]
+)
+def test_building_twice_gives_the_same_bitstream_and_programs_it(
+    mindgate, tmp_path, stand_in, board, programmer
+):
+    """The second build is from the pin file that the first wrote, in a process of its own."""
+    stand_in(programmer, 'echo noise; for last; do :; done; cp "$last" loaded')
+    first = Path(mindgate.json("build", "bed", "--board", board, "-o", "first")["bitstream"])
+    arguments = f"build bed --board {board} --pins first/pins-used.toml --program --json".split()
+    second = json.loads(
+        subprocess.check_output([sys.executable, "-m", "mindgate.host", *arguments])
+    )
+    assert (
+        first.read_bytes()
+        == Path(second["bitstream"]).read_bytes()
+        == (tmp_path / "loaded").read_bytes()
+    )
+
+
+@pytest.mark.synthesis
+def test_an_original_chip_from_template_to_ise(mindgate, tmp_path, stand_in):
+    """Report 20: the netlist is written with `-pvector bra`."""
+    arguments = "build", "bed", "--board", "xc3s400", "-o", "."
+    got = mindgate.json(*arguments)
+    assert (got["bitstream"], got["fmax_mhz"], got["clock_mhz"]) == (None, None, 40)
+    assert 0 < got["flip_flops"] < got["logic_cells"] < got["capacity"]["logic_cells"] == 7168
+    assert not (tmp_path / "top.ucf").exists()
+    assert "write_edif -pvector bra" in (tmp_path / "top.ys").read_text()
+
+    # These numbers are for the test alone: no board is wired so.
+    template = (tmp_path / "pins-to-fill.toml").read_text().split('""')
+    filled = (
+        "".join(f'{part}"p{number}"' for number, part in enumerate(template[:-1], 1)) + template[-1]
+    )
+    (tmp_path / "p.toml").write_text(filled, encoding="utf-16")
+    assert (
+        "ISE is not on PATH. Where it is, run: cd . && sh build_top.sh"
+        in mindgate(*arguments, "--pins", "p.toml").out
+    )
+    constraints, netlist = (tmp_path / "top.ucf").read_text(), (tmp_path / "top.edif").read_text()
+    assert 'NET "pin_relay_raise_0__io" LOC=P2;' in constraints
+    assert "25.0 ns" in constraints
+    assert all(f"(port {net} " in netlist for net in re.findall(r'NET "(\w+)"', constraints))
+
+    for tool in ("ngdbuild", "map"):
+        stand_in(tool)
+    stand_in("bitgen", "touch top.bit")
+    stand_in("par", "echo 1 constraint not met > top_par.par")
+    assert "timing fails" in mindgate(*arguments, "--pins", "p.toml").err
+    stand_in("par", "echo All constraints were met. > top_par.par")
+    assert mindgate.json(*arguments, "--pins", "p.toml")["bitstream"] == "top.bit"
+    assert "ngdbuild -p xc3s400-pq208-4 -uc top.ucf top.edif" in (tmp_path / "calls").read_text()
+
+
+@pytest.mark.synthesis
+def test_vivado_is_run_when_it_is_there(mindgate, tmp_path, stand_in):
+    stand_in("vivado", "touch top.bit")
+    assert mindgate.json("build", "bed", "--board", "cmod_s7", "-o", ".")["bitstream"] == "top.bit"
+    assert "timing fails" in (tmp_path / "top.tcl").read_text()
+
+
+def test_another_makers_board_gets_its_vendors_project(mindgate, tmp_path):
+    (tmp_path / "p.toml").write_text(f"free = {[f'gpio_0:{n}' for n in range(1, 11)]}")
+    (tmp_path / "s.toml").write_text('display = "ssd1306"')
+    got = mindgate.json(
+        "build",
+        "identity",
+        "--board",
+        "de10_lite",
+        "--pins",
+        "p.toml",
+        "--config",
+        "s.toml",
+        "-o",
+        ".",
+    )
+    assert got["bitstream"] is None
+    assert "weak_pull_up_resistor" in (tmp_path / "top.qsf").read_text()
+    assert tomllib.loads((tmp_path / "pins-used.toml").read_text())["pins"] == got["pins"]
+
+
+def test_a_board_with_no_programmer(mindgate):
+    assert "no programmer" in mindgate.refusal(
+        "build", "bed", "--board", "numato_mimas", "--program"
+    )

@@ -81,10 +81,11 @@ def _headset(spec, index, senses):
     return wrong, used & (guard.command.attention == spec.past(health.attention))
 
 
-def add_guard_rules(spec, system, pins):
-    """`pins` are the actuator pins. Gives whether a command stands that none of these rules bars."""
+def add_guard_rules(spec, system):
+    """Gives whether a command stands that none of these rules bars."""
     senses, guard = system._senses, system._senses.guard
     reset, request = ResetSignal(), guard.command.request
+    pins = ~system.relay if system.settings.relay_active_low else system.relay
     spec.always("the pins follow the guard", (pins & ~guard.run) == 0)
     on = guard.run.any()
     wanted = request.any()
@@ -105,7 +106,7 @@ def add_guard_rules(spec, system, pins):
         Cat(sources).any(),
     )
     unfit = [Cat(wrong.values()).any() for wrong in headsets]
-    calm = wanted & ~reset & (guard.barred == Stop.NONE)
+    calm = wanted & ~reset & ((guard.barred == Stop.NONE) | ~on)
     spec.rule("emergency stop", system.estop, on, calm=calm & ~Cat(unfit).any())
     for name, cause in headsets[0].items():
         # These are registers, a cycle behind the parser, which leaves three cycles of the four.

@@ -15,17 +15,17 @@ from tests.proofs.guard_rules import add_guard_rules, add_power_on_rule, add_tim
 CLOCK_HZ = 12e6
 
 
-def stripped(profile="assist", headsets=2):
-    settings = WheelchairSettings(profile=profile, headsets=headsets)
+def stripped(**settings):
+    settings = WheelchairSettings(**settings)
     system = Wheelchair(clock_hz=CLOCK_HZ, settings=settings)
-    system._screen.wire = lambda *arguments: None
+    system._screen.wire = system._reporter.wire = lambda *arguments, **keywords: None
     spec = Spec(system)
     spec.unconstrain(system._pilot, system._ping, *system._senses.receivers)
     return spec, system
 
 
 def specify_time():
-    spec, system = stripped()
+    spec, system = stripped(headsets=1)
     add_time_rules(spec, system, CLOCK_HZ)
     return spec
 
@@ -36,11 +36,13 @@ def specify_power_on():
     return spec
 
 
-def specify(profile="assist", headsets=2):
-    spec, system = stripped(profile, headsets)
+def specify(**settings):
+    spec, system = stripped(**settings)
     settings, guard = system.settings, system._senses.guard
 
-    calm = add_guard_rules(spec, system, system.relay)
+    calm = add_guard_rules(spec, system)
+    if settings.drive == "pwm":
+        spec.always("PWM follows the guard", (system.pwm & ~guard.run) == 0)
     front_left, left, front_right, right = system._ping.ranges
     nearest = Mux(front_left.cm < front_right.cm, front_left.cm, front_right.cm)
     stop_cm = Array(settings.stop_cm(level) for level in range(256))[system._motor.level]
@@ -71,9 +73,13 @@ def specify(profile="assist", headsets=2):
     return spec
 
 
-@pytest.mark.parametrize(("profile", "headsets"), [("assist", 2), ("assist", 1), ("classic", 2)])
-def test_rules_hold_from_any_state(tmp_path, profile, headsets):
-    assert_proved(specify(profile, headsets), tmp_path, any_state=True, depth=8)
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"profile": "classic"}, {"headsets": 1, "drive": "pwm", "relay_active_low": True}],
+    ids=["assist", "classic", "other parts"],
+)
+def test_rules_hold_from_any_state(tmp_path, settings):
+    assert_proved(specify(**settings), tmp_path, any_state=True, depth=8)
 
 
 def test_time_is_kept_from_any_state(tmp_path):
@@ -88,7 +94,7 @@ def test_rules_hold_from_configuration(tmp_path):
 
 @pytest.mark.parametrize("profile", ["assist", "classic"])
 def test_every_rule_is_reached(tmp_path, profile):
-    assert_covered(specify(profile), tmp_path, any_state=True, depth=14)
+    assert_covered(specify(profile=profile), tmp_path, any_state=True, depth=14)
 
 
 LINK, GUARD, CLEARANCE = LinkHealth.elaborate, Guard.elaborate, Clearance.elaborate

@@ -16,7 +16,7 @@ TWO_LOBES = [0] * 1024 + [600] * 60 + [-400] * 60 + [0] * 1024
 
 async def fire(bench, samples):
     """The numbers of the samples at which it fired, with samples offered flat out."""
-    times, began = bench.strobes("blink"), bench.now
+    times, began = bench.strobes("fired"), bench.now
     await bench.send("i", [int(sample) for sample in samples])
     await bench.cycles(8)
     return [round(((time - began) * bench.clock_hz - 4.5) / 4) for time in times]

@@ -2,61 +2,25 @@
 
 import itertools
 
-import cocotb
 import numpy as np
 import pytest
 
 from benchmarks import course, faults, starts
-from benchmarks.common import compiled
-from mindgate.gateware import Wheelchair, WheelchairSettings
-from mindgate.sim.board import CLOCK_HZ, VirtualBoard
-from mindgate.sim.cocotb_bench import Bench
+from mindgate.sim.board import CLOCK_HZ
 from mindgate.sim.devices.headset import sample_burst, status_packet, steady_stream
-from mindgate.sim.devices.ks0108 import Ks0108Panel
-from mindgate.sim.devices.motors import Motors
 from mindgate.sim.devices.panel import pixels, read_headline, read_row
-from mindgate.sim.devices.serial import Burst, SerialSource
-from mindgate.sim.rigs.base import Options
-from mindgate.sim.rigs.wheelchair import WheelchairRig
+from mindgate.sim.devices.serial import Burst
 from mindgate.sim.world.room import Room
-from tests.shared import GOOD, blinking
-
-
-@cocotb.test(timeout_time=1, timeout_unit="sec")
-async def wakes_up_defined(dut):
-    """Report 16: no output is X, from reset to a frame that shows a headset's values."""
-    bench = await Bench.start(dut)
-    bench.set(estop=0)
-    panel, motors = bench.plug(Ks0108Panel()), bench.plug(Motors())
-    bench.plug(SerialSource("headset", steady_stream(blinking(0.2, []), GOOD)))
-    while panel.frames < 1:
-        await bench.wait(0.001)
-        bench.check_defined()
-    assert read_row(panel.frame, 1).split() == ["1", "80", "48", "0", "-", "OK"]
-    assert read_headline(panel.frame) == "ASLEEP"
-    assert (motors.demands[-1].relays, motors.demands[-1].codes) == (0, (0, 0))
-
-
-def test_bench(bench):
-    bench(Wheelchair(clock_hz=CLOCK_HZ, settings=WheelchairSettings()), clock_hz=CLOCK_HZ)
+from tests.shared import GOOD, blinking, motion
 
 
 @pytest.fixture
-def rig():
-    boards = []
+def rig(make_rig):
+    def make(*streams, room=None, **settings):
+        settings = {"profile": "classic", "headsets": len(streams) or 2} | settings
+        return make_rig("wheelchair", *streams, extras={"room": room}, **settings)
 
-    def make(*streams, profile="classic", room=None, seed=0):
-        model = compiled("wheelchair", profile=profile, headsets=len(streams) or 2)
-        boards.append(VirtualBoard(model))
-        return WheelchairRig(boards[-1], model.design, Options(streams=streams, seed=seed), room)
-
-    yield make
-    for board in boards:
-        board.__exit__()
-
-
-def motion(events):
-    return [(e["kind"], e.get("reason")) for e in events if e["kind"] in ("move", "stop")]
+    return make
 
 
 def setting_off(seconds=3):
@@ -188,3 +152,18 @@ def test_real_steady_blinking_starts_classic_but_not_assist(data):
     assert assist["blink"] > 20
     assert assist["move"] == 0
     assert classic["move"] > 5
+
+
+def test_the_smallest_chair_is_ridden_by_its_lamps(rig):
+    """With the parts that are not the default, and active-low enables."""
+    room = Room(
+        walls=[[[-2, -2], [3.5, -2], [3.5, 4], [-2, 4]]], route=[[0, 0], [2.5, 0], [2.5, 2.5]]
+    )
+    parts = {"drive": "pwm", "sonar": "hcsr04", "display": "none", "relay_active_low": True}
+    chair = rig(profile="assist", room=room, headsets=1, sensors=2, telemetry=False, **parts)
+    chair.board.run(0.5)
+    assert chair.motors.demands[-1].relays == 0
+    run = chair.run()
+    assert run.summary["finished"]
+    assert not run.summary["collided"]
+    assert max(demand.codes[0] for demand in chair.motors.demands) == pytest.approx(95, abs=25)
