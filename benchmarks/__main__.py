@@ -10,7 +10,19 @@ from mindgate.host.files import write_text
 
 from .common import ROOT, NoRecordings
 
-SECTIONS = ("blinks", "starts", "course", "faults")
+SECTIONS = (
+    "blinks",
+    "starts",
+    "course",
+    "faults",
+    "bed",
+    "identity",
+    "analyser",
+    "speller",
+    "imagery",
+    "sizes",
+    "speed",
+)
 PAGE = ROOT / "docs" / "performance.md"
 _PREFACE = """# Measured figures
 

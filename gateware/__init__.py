@@ -2,14 +2,27 @@
 
 from .classify.identity import IdentityModel
 from .classify.knn import Knn
+from .classify.p300 import SpellerModel
+from .classify.picker import Picker
+from .classify.projection import ImageryModel
+from .control.flasher import Flasher
 from .control.guard import Guard, Stop
 from .display.raster import Raster
 from .dsp.abs_sum import AbsSum
+from .dsp.alarm import AmplitudeAlarm
+from .dsp.attention import Steadiness
+from .dsp.bands import BandPowers, Level
+from .dsp.biquad import Biquads
 from .dsp.blink import Blink, BlinkMerge
+from .dsp.fft import Fft
 from .dsp.log2 import Log2, LogScale
+from .dsp.spectrum import Spectrum
 from .errors import InputError
+from .headset.cyton import Cyton
 from .headset.link import Health, Link, LinkHealth
 from .headset.thinkgear import BandPower, Status, ThinkGear
+from .io.buttons import Buttons
+from .io.hd44780 import Hd44780
 from .io.ks0108 import Ks0108
 from .io.motor import Motor
 from .io.ping import Ping, Range
@@ -17,44 +30,72 @@ from .io.pwm import Pwm, PwmMotor
 from .io.seven_segment import SevenSegment
 from .io.ssd1306 import Ssd1306
 from .io.telemetry import Telemetry
+from .io.tune import Tune
 from .io.uart import UartRx, UartTx
+from .systems.analyser import Analyser, AnalyserSettings
 from .systems.bed import Bed, BedSettings
 from .systems.identity import Identity, IdentitySettings
+from .systems.imagery import Imagery, ImagerySettings
+from .systems.racer import Racer, RacerSettings
+from .systems.speller import Speller, SpellerSettings
 from .systems.wheelchair import Wheelchair, WheelchairSettings
 from .timing import Ticker
 
 __all__ = [
     "AbsSum",
+    "AmplitudeAlarm",
+    "Analyser",
+    "AnalyserSettings",
     "BandPower",
+    "BandPowers",
     "Bed",
     "BedSettings",
+    "Biquads",
     "Blink",
     "BlinkMerge",
+    "Buttons",
+    "Cyton",
+    "Fft",
+    "Flasher",
     "Guard",
+    "Hd44780",
     "Health",
     "Identity",
     "IdentityModel",
     "IdentitySettings",
+    "Imagery",
+    "ImageryModel",
+    "ImagerySettings",
     "InputError",
     "Knn",
     "Ks0108",
+    "Level",
     "Link",
     "LinkHealth",
     "Log2",
     "LogScale",
     "Motor",
+    "Picker",
     "Ping",
     "Pwm",
     "PwmMotor",
+    "Racer",
+    "RacerSettings",
     "Range",
     "Raster",
     "SevenSegment",
+    "Spectrum",
+    "Speller",
+    "SpellerModel",
+    "SpellerSettings",
     "Ssd1306",
     "Status",
+    "Steadiness",
     "Stop",
     "Telemetry",
     "ThinkGear",
     "Ticker",
+    "Tune",
     "UartRx",
     "UartTx",
     "Wheelchair",

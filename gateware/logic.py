@@ -6,7 +6,7 @@ import operator
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from amaranth import Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 if TYPE_CHECKING:
 
@@ -48,3 +48,17 @@ def one_hot(select: Value, values: Sequence[Value]) -> Value:
     return functools.reduce(
         operator.or_, (Mux(bit, value, 0) for bit, value in zip(select, values, strict=True))
     )
+
+
+def saturate(value: Value, width: int) -> Value:
+    """A signed value, held within `width` bits."""
+    high, sign = value[width - 1 :], value[-1]
+    limit = Cat((~sign).replicate(width - 1), sign)
+    return Mux(high.all() | ~high.any(), value[:width], limit).as_signed()
+
+
+def add_noise(m: Module) -> Signal:
+    """Fifteen pseudo-random bits, which move up by one each cycle. It cannot stick at 0."""
+    noise = Signal(15, init=1)
+    m.d.sync += noise.eq(Cat((noise[14] ^ noise[13]) | (noise == 0), noise))
+    return noise

@@ -6,8 +6,11 @@ import logging
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
+
+from amaranth.hdl import UnusedElaboratable
 
 from mindgate.boards.yowasp import BuildError
 from mindgate.gateware.errors import InputError
@@ -62,6 +65,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logger = logging.getLogger("mindgate")
     logger.handlers, logger.propagate = [_Messages()], False
     logger.setLevel(logging.INFO)
+    # A design that is refused, or only asked for its pins, is never elaborated.
+    warnings.filterwarnings("ignore", category=UnusedElaboratable)
     # So that a `kill` cleans up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -10,7 +10,7 @@ from mindgate.gateware.headset.thinkgear import STATUS_CODES
 from mindgate.gateware.io.telemetry import Kind
 from mindgate.gateware.systems.reporter import State
 from mindgate.sim.reference.thinkgear import parse
-from mindgate.sim.telemetry import Announcements, RecordReader, Records
+from mindgate.sim.telemetry import Announcements, RecordReader, Records, Spectra, Typist
 
 _BARS = "▁▂▃▄▅▆▇█"
 _RANGES = {Kind.RANGES_FRONT: ("front left", "front right"), Kind.RANGES_SIDE: ("left", "right")}
@@ -70,7 +70,8 @@ class BoardView(View):
     def __init__(self) -> None:
         super().__init__()
         self._reader, self._announcements = RecordReader(), Announcements()
-        self._run = 0
+        self._spectra, self._typist = Spectra(), Typist()
+        self._run = {Kind.STATE.value: 0, Kind.SECOND_STATE.value: 0}
 
     def feed(self, data: bytes, now: float) -> list[dict[str, Any]]:
         records = self._reader.feed(data)
@@ -78,31 +79,49 @@ class BoardView(View):
         for headset in (0, 1):
             samples = records.of(Kind.SAMPLE_0 + headset)[1]
             self._add_samples(headset, samples.astype(np.int16).tolist())
+        self._add_samples(0, ((first := records.of(Kind.CHANNEL_0)[1]) - first[:1] >> 3).tolist())
         for kind, value in dict(
             zip(records.kinds.tolist(), records.values.tolist(), strict=True)
         ).items():
-            self.facts |= _facts(kind, value)
+            self.facts |= _facts(kind, value, self._reader.system)
         self.facts["damaged bytes"] = self._reader.skipped
         return sorted(self._events(records), key=lambda event: event["t"])
 
     def _events(self, records: Records) -> list[dict[str, Any]]:
         events: list[dict[str, Any]] = []
-        for time, kind, value in records.among(Kind.BLINK, Kind.STATE):
+        for time, kind, value in records.among(Kind.BLINK, Kind.CLASSIFIED, *self._run):
             if kind == Kind.BLINK:
                 events.append({"t": time, "kind": "blink"})
-                continue
-            state = State.from_bits(value)
-            if state.run and not self._run:
-                events.append({"t": time, "kind": "move"})
-            elif self._run and not state.run:
-                events.append({"t": time, "kind": "stop", "reason": state.reason.name.lower()})
-            self._run = state.run
+            elif kind == Kind.CLASSIFIED:
+                events.append({"t": time, "kind": "classified", "class": value + 1})
+            else:
+                before = any(self._run.values())
+                self._run[kind] = State.from_bits(value).run
+                if before != any(self._run.values()):
+                    stop = {"kind": "stop", "reason": _reason(value)}
+                    events.append({"t": time} | (stop if before else {"kind": "move"}))
+        for _, powers, _ in self._spectra.feed(records):
+            self.facts["band powers"] = ", ".join(
+                f"{name} {power:.0f}" for name, power in powers.items()
+            )
+        events += self._typist.feed(records)
+        if keypad := self._typist.keypad:
+            labels = keypad.labels()
+            rows = (labels[n : n + keypad.columns] for n in range(0, len(labels), keypad.columns))
+            self.facts |= {"keys": "\n".join(" | ".join(row) for row in rows), "text": keypad.text}
         for each in self._announcements.feed(records):
             events.append({"t": each.t, "kind": "identified", "name": each.name})
         return events
 
 
-def _facts(kind: int, value: int) -> dict[str, Any]:
+def _reason(state: int) -> str:
+    """Read by number, since one damaged record in 256 passes its checksum."""
+    field = State.as_shape()["reason"]
+    names = {stop.value: stop.name.lower() for stop in Stop}
+    return names.get(state >> field.offset & 2**field.width - 1, "unknown")
+
+
+def _facts(kind: int, value: int, system: str | None) -> dict[str, Any]:
     if kind in (Kind.STATUS_0, Kind.STATUS_1):
         health = Health.from_bits(value)
         words = ", ".join(f"{name.replace('_', ' ')} {health[name]}" for name in STATUS_CODES)
@@ -113,13 +132,19 @@ def _facts(kind: int, value: int) -> dict[str, Any]:
         return {
             n: "fault" if r.fault else f"{r.cm} cm" for n, r in zip(names, readings, strict=True)
         }
-    if kind == Kind.STATE:
+    if kind in (Kind.STATE, Kind.SECOND_STATE):
         state = State.from_bits(value)
-        stopped = f"off: {state.reason.name.lower().replace('_', ' ')}"
-        if state.run or state.reason != Stop.NONE:
-            return {
-                "actuators": f"{state.run:02b} at level {state.level}" if state.run else stopped
-            }
+        if system == "analyser":
+            return {"our attention": state.level if state.detail & 1 else "not known"}
+        if system == "identity":
+            return {"measured": f"{state.level / 2:.1f} s"}
+        name = f"lane {1 + (kind == Kind.SECOND_STATE)}" if system == "racer" else "actuators"
+        stopped = f"off: {_reason(value).replace('_', ' ')}"
+        return {name: f"{state.run:02b} at level {state.level}" if state.run else stopped}
+    if kind == Kind.POINTS:
+        return {"points": f"{value & 0xFF} and {value >> 8}"}
+    if kind == Kind.LOST_PACKETS:
+        return {"lost packets": value & 0xFFFF}
     if kind == Kind.BAD_PACKETS:
         return {"bad packets": f"{value & 0xFF} and {value >> 8}"}
     return {"dropped records": value} if kind == Kind.DROPPED else {}

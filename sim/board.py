@@ -85,7 +85,14 @@ class Compiled:
         path = verilator.build(
             verilog(self.harness) if verilog else self.harness,
             Path(__file__).with_name("loop.cpp"),
-            verilator_flags=["-O3", "--x-assign", "fast", "--x-initial", "fast"],
+            verilator_flags=[
+                "-O3",
+                "--x-assign",
+                "fast",
+                "--x-initial",
+                "fast",
+                *["-Wno-fatal"] * bool(verilog),
+            ],
             compiler_flags=["-O1" if verilog else "-O2", "-shared", "-Wl,-Bsymbolic"],
             trace=trace,
         )

@@ -27,19 +27,21 @@ class CoreBoard(VirtualBoard):
 
     def __init__(self, compiled: Compiled) -> None:
         super().__init__(compiled)
-        self._core = compiled.design
+        self.core = compiled.design
         self._outputs = self.plug(_Outputs("o"))
         self.set("o_ready", 1)
         self.latency = 0
         """Cycles from the last transfer that `send` made to the last output."""
         self._sent_at = 0.0
 
-    def send(self, stream: str, payloads: Sequence[object], *, spacing: int = 1) -> None:
-        """Offer each payload for one cycle, `spacing` cycles apart. The core must be ready for it."""
-        shape = getattr(self._core, stream).payload.shape()
+    def send(
+        self, stream: str, payloads: Sequence[object], *, spacing: int = 1, held: int = 1
+    ) -> None:
+        """Offer each payload for `held` cycles, `spacing` cycles apart. The core must be ready for it."""
+        shape = getattr(self.core, stream).payload.shape()
         bits = [shape.const(p).as_bits() if isinstance(shape, data.Layout) else p for p in payloads]
         times = self.now + (1 + spacing * np.arange(len(bits))) / self.clock_hz
-        ends = times + 1 / self.clock_hz
+        ends = times + held / self.clock_hz
         strobes = np.column_stack([times, ends]).ravel(), np.resize([1, 0], 2 * len(bits))
         self._schedule(
             [Drive(f"{stream}_payload", times, np.array(bits)), Drive(f"{stream}_valid", *strobes)]

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mindgate.gateware.classify.picker import Selection
+from mindgate.gateware.dsp.bands import Level
+from mindgate.gateware.dsp.spectrum import BAND_LEVELS, BINS, POINTS
 from mindgate.gateware.io.telemetry import CRC, MARK, RECORD_BYTES, Kind
 from mindgate.gateware.systems.reporter import SYSTEM_NAMES
 from mindgate.gateware.timing import TICK_HZ
+
+from .keypads import Keypad, keypad_for
 
 _CRC_TABLE = np.array([CRC(8).compute([byte]) for byte in range(256)], np.uint8)
 
@@ -110,3 +116,52 @@ class Announcements:
                 name = "".join(filter(str.isprintable, text)) if value >> 8 else None
                 yield Identified(time, name, (self._features & 0xFFF, self._features >> 12))
                 self._features = None
+
+
+def band_power(log: int) -> float:
+    """The mean square, in counts, of a band or bin of the analyser with this level."""
+    return 2 * 2 ** (log / 1024) / POINTS**2 if log else 0.0
+
+
+class Spectra:
+    """Puts together the analyser's levels. A second that lost any of its bands is left out."""
+
+    def __init__(self) -> None:
+        self._levels: dict[int, int] = {}
+
+    def feed(self, records: Records) -> Iterator[tuple[float, dict[str, float], list[int]]]:
+        """The time, the power in each band, and the level of each bin."""
+        for time, _, value in records.among(Kind.LEVEL):
+            level = Level.from_bits(value)
+            # Each band comes straight after its last bin, and the last bin of all ends the second.
+            if level.index == 0:
+                self._levels = {}
+            self._levels[level.index] = level.log
+            if level.index == BINS - 1 and self._levels.keys() >= set(BAND_LEVELS.values()):
+                powers = {
+                    name: band_power(self._levels[index]) for name, index in BAND_LEVELS.items()
+                }
+                yield time, powers, [self._levels.get(index, 0) for index in range(BINS)]
+                self._levels = {}
+
+
+class Typist:
+    """Turns the speller's selections into symbols and text."""
+
+    def __init__(self, keypad: Keypad | None = None) -> None:
+        self.keypad = keypad
+
+    def feed(self, records: Records) -> Iterator[dict[str, Any]]:
+        """A `selected` event for each."""
+        for time, _, value in records.among(Kind.SELECTED):
+            chosen, rows, columns = (
+                Selection.from_bits(value & 0xFFFF),
+                value >> 16 & 15,
+                value >> 20,
+            )
+            if not 0 < chosen.first <= rows < chosen.second <= rows + columns:
+                continue
+            self.keypad = self.keypad or keypad_for(rows, columns)
+            symbol = self.keypad.press((chosen.first - 1) * columns + chosen.second - rows - 1)
+            details = {"symbol": symbol, "rounds": chosen.rounds, "text": self.keypad.text}
+            yield {"t": time, "kind": "selected", "codes": [chosen.first, chosen.second], **details}

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..errors import InputError, require
+from ..logic import add_noise
 from ..settings import Settings, setting
 from ..timing import TICK_HZ, Timeout, ticks
 
@@ -110,9 +111,8 @@ class CueRun(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # Steps every cycle, so the exact moment of the rider's last blink picks the value.
-        noise = Signal(15, init=1)
-        m.d.sync += noise.eq(Cat((noise[14] ^ noise[13]) | (noise == 0), noise))
+        # The exact moment of the rider's last blink picks the value.
+        noise = add_noise(m)
 
         short = ticks(_SHORT_GAP_S)
         long = short + 2**_JITTER_BITS + self._window + ticks(0.05)

@@ -11,7 +11,7 @@ from ..logic import Enum
 from ..timing import Ticker
 
 
-class Stop(Enum, shape=4):
+class Stop(Enum, shape=5):
     """Why the actuators are off. The names, in lower case, are the `reason` of a `stop` event."""
 
     NONE = 0
@@ -30,6 +30,8 @@ class Stop(Enum, shape=4):
     INTERLOCK = 13
     DUTY_LIMIT = 14
     RUN_LIMIT = 15
+    FINISHED = 16
+    RESTART = 17
 
 
 def command_signature(actuators: int) -> wiring.Signature:

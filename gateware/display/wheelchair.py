@@ -60,7 +60,12 @@ def lamps(pilot: Pilot) -> Value:
     entry = Cat(
         ahead | ~choice.right, ahead | choice.right, *(choice.angle == n for n in range(1, 6))
     )
-    return Cat(phase != Phase.BLOCKED, awake, (phase == Phase.WAKING) | (phase == Phase.CONFIRM), Mux(awake, entry, 0))
+    return Cat(
+        phase != Phase.BLOCKED,
+        awake,
+        (phase == Phase.WAKING) | (phase == Phase.CONFIRM),
+        Mux(awake, entry, 0),
+    )
 
 
 def main_view(

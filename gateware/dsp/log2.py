@@ -7,6 +7,7 @@ from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..errors import require
+from ..logic import saturate
 
 FRACTION_BITS = 10
 MANTISSA_BITS = 9
@@ -89,8 +90,6 @@ class LogScale(wiring.Component):
         centred, product = Signal(signed(17)), Signal(signed(17 + GAIN_BITS))
         # The gain, and behind it a one that marks its end.
         gain = Signal(GAIN_BITS + 1)
-        scaled = product[GAIN_SHIFT:]
-        high = scaled[FEATURE_BITS - 1 :]
         m.d.comb += log.i.payload.eq(self.i.payload.value)
 
         with m.FSM():
@@ -114,9 +113,8 @@ class LogScale(wiring.Component):
                 with m.If(gain[:-2] == 0):
                     m.next = "limit"
             with m.State("limit"):
-                fits = high.all() | ~high.any()
-                low = Mux(fits, scaled, (~scaled[-1]).replicate(FEATURE_BITS))[: FEATURE_BITS - 1]
-                m.d.sync += self.o.payload.eq(Cat(low, ~scaled[-1]))
+                scaled = saturate(product[GAIN_SHIFT:], FEATURE_BITS)
+                m.d.sync += self.o.payload.eq(Cat(scaled[:-1], ~scaled[-1]))
                 m.next = "offer"
             with m.State("offer"):
                 m.d.comb += self.o.valid.eq(1)

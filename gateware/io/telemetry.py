@@ -35,6 +35,17 @@ class Kind(enum.IntEnum):
     IDENTITY = 0x20
     NAME = 0x21
     FEATURES = 0x22
+    FILTERED = 0x30
+    LEVEL = 0x31
+    BAND_WAVE = 0x32
+    SECOND_STATE = 0x40
+    POINTS = 0x41
+    CHANNEL_0 = 0x50
+    """And so on, to 0x57."""
+    LOST_PACKETS = 0x58
+    STIMULUS = 0x59
+    SELECTED = 0x5A
+    CLASSIFIED = 0x5B
 
 
 class Record(data.Struct):
@@ -56,6 +67,8 @@ class Telemetry(wiring.Component):
     due : In(sources)
     taken : Out(sources)
         A strobe in the cycle in which a record is read, for sources that would rather wait.
+    lost : In(1)
+        A strobe for a record that a source has dropped itself.
     dropped : Out(16)
         The number of records lost. It wraps.
     tx : Out(1)
@@ -70,6 +83,7 @@ class Telemetry(wiring.Component):
                 "records": In(data.ArrayLayout(Record, sources)),
                 "due": In(sources),
                 "taken": Out(sources),
+                "lost": In(1),
                 "dropped": Out(16),
                 "tx": Out(1, init=1),
             }
@@ -82,10 +96,10 @@ class Telemetry(wiring.Component):
         m.d.comb += self.tx.eq(uart.tx)
 
         pending = Signal.like(self.due)
-        lost = Signal.like(self.due)
+        lost = Signal(len(self.due) + 1)
         m.d.sync += [
             pending.eq(pending & ~self.taken | self.due),
-            lost.eq(pending & ~self.taken & self.due),
+            lost.eq(Cat(pending & ~self.taken & self.due, self.lost)),
             self.dropped.eq(self.dropped + sum(lost)),
         ]
 

@@ -8,13 +8,12 @@ from amaranth.lib import cdc, wiring
 from ..control.bed import BedControlSettings, BedPhase, BedPilot, BedRules
 from ..display.bed import main_view
 from ..display.digits import RateMeter, two_digits
-from ..display.scope import Scope
 from ..headset.link import Link
 from ..io.telemetry import Kind
 from .base import Pins, System
 from .digits import DigitsSettings, wire_digits
 from .reporter import Reporter, ReporterSettings, state
-from .screen import Screen, ScreenSettings, Trace
+from .screen import Screen, ScreenSettings
 from .senses import CUE_PINS, ESTOP_PINS, HEARTBEAT_PINS, Senses, SensesSettings
 
 
@@ -109,10 +108,7 @@ class Bed(System):
             eye=senses.merge.seen,
             reason=guard.reason,
         )
-        wave = Trace(
-            Scope(first_page=5, pages=3), senses.strobes[0], senses.receivers[0].raw.payload
-        )
-        self._screen.wire(m, self, fields, [wave])
+        self._screen.wire(m, self, fields, [(senses.scope(m, 0, first_page=5), True)])
         if settings.digits:
             self._wire_digits(m)
         now = state(m, phase=pilot.phase, cue=pilot.cue, reason=guard.reason, run=guard.run)

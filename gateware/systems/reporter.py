@@ -24,7 +24,7 @@ class State(data.Struct):
     cue: 1
     detail: 4
     reason: Stop
-    run: 4
+    run: 3
 
 
 def state(m: Module, **fields: ValueLike) -> Value:
@@ -51,6 +51,8 @@ class Source:
     value: ValueLike
     due: Value
     taken: Signal | None = None
+    lost: Value | bool = False
+    """A strobe for each record that the source has had to drop itself."""
 
 
 class Reporter:
@@ -76,6 +78,8 @@ class Reporter:
             clock_hz=self._clock_hz, baud=self._settings.telemetry_baud, sources=1 + len(sources)
         )
         m.d.comb += system.tx.eq(telemetry.tx)
+
+        m.d.comb += telemetry.lost.eq(Cat(each.lost for each in sources).any())
 
         ticks = Signal(16)
         with m.If(tick):

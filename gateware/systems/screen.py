@@ -1,12 +1,12 @@
-"""The display that systems share: a driver, a screen of text, and traces that can cover it."""
+"""The display that systems share: a driver, a screen of text, and plots that can cover it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from amaranth import Module, Value
 from amaranth.lib import wiring
 
-from ..display.scope import Scope
 from ..display.text import Field, TextScreen
 from ..io.ks0108 import Ks0108
 from ..io.ssd1306 import Ssd1306
@@ -41,16 +41,6 @@ class ScreenSettings(Checked):
     lcd_swap_halves: bool = setting(False, "KS0108: the first select is the right half's.")
 
 
-@dataclass(frozen=True)
-class Trace:
-    """A signal to draw over the text while `shown` is high."""
-
-    scope: Scope
-    strobe: Value
-    sample: Value
-    shown: Value | bool = True
-
-
 class Screen:
     """The driver that the settings name, and its pins."""
 
@@ -68,8 +58,13 @@ class Screen:
             self._driver = Ssd1306(clock_hz=clock_hz)
 
     def wire(
-        self, m: Module, system: System, fields: Sequence[Field], traces: Sequence[Trace] = ()
+        self,
+        m: Module,
+        system: System,
+        fields: Sequence[Field],
+        covers: Sequence[tuple[Any, Value | bool]] = (),
     ) -> None:
+        """`covers` are views that hide the text in their windows, each while its condition holds."""
         if self._driver is None:
             return
         m.submodules.display = driver = self._driver
@@ -79,11 +74,7 @@ class Screen:
             m.d.comb += getattr(system, group.name).eq(getattr(driver, port))
 
         raster = driver.raster
-        for view in (text.raster, *(trace.scope.raster for trace in traces)):
-            m.d.comb += [view.page.eq(raster.page), view.column.eq(raster.column)]
-        m.d.comb += raster.pixels.eq(text.raster.pixels)
-        for index, trace in enumerate(traces):
-            m.submodules[f"scope_{index}"] = scope = trace.scope
-            m.d.comb += [scope.i.valid.eq(trace.strobe), scope.i.payload.eq(trace.sample)]
-            with m.If(scope.inside & trace.shown):
-                m.d.comb += raster.pixels.eq(scope.raster.pixels)
+        for view, shown in [(text, None), *covers]:
+            m.d.comb += [view.raster.page.eq(raster.page), view.raster.column.eq(raster.column)]
+            with m.If(1 if shown is None else view.inside & shown):
+                m.d.comb += raster.pixels.eq(view.raster.pixels)

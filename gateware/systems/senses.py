@@ -7,11 +7,13 @@ from amaranth import Cat, Module, Signal, Value, signed
 from amaranth.lib import wiring
 
 from ..control.guard import Guard
+from ..display.scope import Scope
 from ..dsp.blink import Blink, BlinkMerge
 from ..headset.link import Link
 from ..headset.receiver import Receiver
 from ..io.telemetry import Kind
 from ..settings import Checked, setting
+from .attention import AttentionSettings, connect_status
 from .base import Pins
 from .reporter import Source
 
@@ -35,7 +37,7 @@ class RelaySettings(Checked):
 
     relay_active_low: bool = setting(False, "The relay or enable pins are low for on.")
 
-    def relay_pins(self, name: str, doc: str, labels: Sequence[str]) -> Pins:
+    def relay_pins(self, name: str, doc: str, labels: Sequence[object]) -> Pins:
         level, pull = ("low", "up") if self.relay_active_low else ("high", "down")
         return Pins(name, "o", f"{doc}, {level} for on; needs a pull-{pull}", labels)
 
@@ -44,7 +46,7 @@ class RelaySettings(Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SensesSettings(HeadsetSettings, RelaySettings):
+class SensesSettings(AttentionSettings, HeadsetSettings, RelaySettings):
     """And the blink detector."""
 
     blink_floor: int = setting(48, "Blink threshold in a quiet signal, smoothed counts.", 16, 500)
@@ -103,6 +105,7 @@ class Senses(Headsets):
 
     def __init__(self, settings: SensesSettings, *, clock_hz: float, headsets: int) -> None:
         super().__init__(settings, clock_hz=clock_hz, count=headsets)
+        self._settings = settings
         self.detectors = [Blink(floor=settings.blink_floor) for _ in range(headsets)]
         self.merge = BlinkMerge(channels=headsets)
         self.guard = make_guard(settings, clock_hz=clock_hz, headsets=headsets, actuators=2)
@@ -114,12 +117,21 @@ class Senses(Headsets):
         for index, detector in enumerate(self.detectors):
             m.submodules[f"blink_{index}"] = detector
             wiring.connect(m, self.receivers[index].raw, detector.i)
-            wiring.connect(m, self.receivers[index].status, guard.status[index])
             m.d.comb += [
                 detector.enable.eq(guard.health[index].link == Link.GOOD),
                 merge.blinks[index].eq(detector.fired),
             ]
+        connect_status(m, self._settings, self.receivers, guard.status, guard.health)
         m.d.comb += [guard.samples.eq(Cat(self.strobes)), merge.tick.eq(guard.tick)]
+
+    def scope(self, m: Module, index: int, *, first_page: int) -> Scope:
+        """A trace of one headset's raw signal, three pages high."""
+        m.submodules[f"scope_{index}"] = scope = Scope(first_page=first_page, pages=3)
+        m.d.comb += [
+            scope.i.valid.eq(self.strobes[index]),
+            scope.i.payload.eq(self.receivers[index].raw.payload),
+        ]
+        return scope
 
     def all_sources(self) -> list[Source]:
         blink = Source(Kind.BLINK, self.merge.seen, self.merge.blink)

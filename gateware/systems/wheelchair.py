@@ -8,7 +8,6 @@ from amaranth.lib import cdc, wiring
 from ..control.clearance import Clearance
 from ..control.pilot import Phase, Pilot, PilotSettings
 from ..control.throttle import Throttle
-from ..display.scope import Scope
 from ..display.wheelchair import LAMPS, lamps, main_view
 from ..io.motor import Motor
 from ..io.ping import Ping
@@ -17,7 +16,7 @@ from ..io.telemetry import Kind
 from ..settings import setting
 from .base import Pins, System
 from .reporter import Reporter, ReporterSettings, state
-from .screen import Screen, ScreenSettings, Trace
+from .screen import Screen, ScreenSettings
 from .senses import CUE_PINS, ESTOP_PINS, HEARTBEAT_PINS, Senses, SensesSettings
 
 SENSORS = {2: ("front_left", "front_right"), 4: ("front_left", "left", "front_right", "right")}
@@ -144,13 +143,7 @@ class Wheelchair(System):
         )
         # The traces lie above and below the menu, which a rider must always be able to read.
         traces = [
-            Trace(
-                Scope(first_page=5 * n, pages=3),
-                senses.strobes[n],
-                receiver.raw.payload,
-                ~text_view,
-            )
-            for n, receiver in enumerate(senses.receivers)
+            (senses.scope(m, n, first_page=5 * n), ~text_view) for n in range(len(self.headset))
         ]
         self._screen.wire(m, self, fields, traces)
 

@@ -33,7 +33,7 @@ from .options import (
 )
 
 _FILM_HZ = 8
-_FREQUENT = ("blink", "cue", "speed", "flash")
+_FREQUENT = ("blink", "cue", "speed", "attention")
 
 
 def add_parsers(verbs: Verbs) -> None:

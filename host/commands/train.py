@@ -7,17 +7,21 @@ from typing import Any
 
 from mindgate.gateware.classify.knn import METRICS
 from mindgate.gateware.errors import InputError
+from mindgate.gateware.headset.cyton import SAMPLE_HZ
+from mindgate.sim.devices.cyton import Session
 from mindgate.sim.front_end import compile_front_end, decode
 
 from ..console import print_json, print_table
 from ..documents import load_settings
-from ..files import check_writable
+from ..files import about, check_writable
 from ..models import save_model
 from ..recordings import headset_bytes, read_recording
 from ..report.page import write_page
 from ..systems import SYSTEMS
-from ..systems.base import Trained
-from ..training import identity
+from ..systems.base import Trained, model_channels
+from ..systems.imagery import read_cues
+from ..systems.speller import read_flashes
+from ..training import identity, imagery, speller
 from ..training.feature_table import read_feature_table
 from .options import (
     Verbs,
@@ -51,6 +55,14 @@ def add_parsers(verbs: Verbs) -> None:
     )
     group.add_argument("-k", "--k", type=bounded(int, 1, 7), default=3, help="neighbours that vote")
     group.add_argument("--metric", choices=METRICS, default="squared")
+    group = parser.add_argument_group("speller and imagery")
+    group.add_argument(
+        "--folds", type=bounded(int, 0, 20), default=3, help="to hold out in turn; 0 for no score"
+    )
+    group.add_argument(
+        "--spelled", metavar="TEXT", help="speller: what was copied, for files with no target"
+    )
+    group.add_argument("--classes", metavar="A,B", help="imagery: the labels to tell apart")
 
 
 def _train_identity(options: argparse.Namespace, settings: Any) -> Training:
@@ -59,15 +71,12 @@ def _train_identity(options: argparse.Namespace, settings: Any) -> Training:
     if options.table:
         examples, labels = read_feature_table(options.table, list(hints(options).channels))
         return identity.train(examples, labels, k=options.k, metric=options.metric)
-    examples, seen = [], set()
+    examples = []
     for argument in options.files:
         name, equals, text = argument.partition("=")
         if not (equals and name.strip()):
             raise InputError(f"{argument}: say whose it is, as NAME={argument}")
         path = Path(text).expanduser()
-        if path.resolve() in seen:
-            raise InputError(f"{path} is given twice, and would be tested on itself")
-        seen.add(path.resolve())
         recording = read_recording(path, hints(options))[0]
         decoded = decode(compile_front_end(), headset_bytes(recording, None))
         if not (found := identity.windows(decoded, max_poor_signal=settings.max_poor_signal)):
@@ -76,34 +85,69 @@ def _train_identity(options: argparse.Namespace, settings: Any) -> Training:
     return identity.train(examples, identity.FEATURES, k=options.k, metric=options.metric)
 
 
-_TRAINERS: dict[str, Callable[[argparse.Namespace, Any], Training]] = {"identity": _train_identity}
+def _sessions(options: argparse.Namespace, read: Callable[[Path], Session]) -> list[Session]:
+    if not options.files:
+        raise InputError("give the recordings to train on")
+    if options.folds == 1:
+        raise InputError("--folds must be 0, or 2 or more")
+    sessions = [read(Path(text)) for text in options.files]
+    for text, session in zip(options.files, sessions, strict=True):
+        with about(Path(text)):
+            model_channels(session, sessions[0].names, hints(options))
+    return sessions
+
+
+def _train_speller(options: argparse.Namespace, settings: Any) -> Training:
+    sessions = _sessions(options, lambda path: read_flashes(path, hints(options), settings))
+    if options.spelled:
+        speller.label_by_text(sessions, options.spelled, settings)
+    return speller.train(sessions, settings, options.folds)
+
+
+def _train_imagery(options: argparse.Namespace, settings: Any) -> Training:
+    delay = round(settings.delay_s * SAMPLE_HZ)
+    sessions = _sessions(options, lambda path: read_cues(path, hints(options), delay=delay))
+    labels = sorted({mark.label for session in sessions for mark in session.marks} - {""})
+    classes = [name.strip() for name in options.classes.split(",")] if options.classes else labels
+    if len(set(classes)) < max(2, len(classes)) or (len(classes) > 2 and not options.classes):
+        raise InputError(
+            f"name two or more labels with --classes, from: {', '.join(labels[:12]) or 'none'}"
+        )
+    return imagery.train(imagery.cut_trials(sessions, classes, settings), settings, options.folds)
+
+
+_TRAINERS = {"identity": _train_identity, "speller": _train_speller, "imagery": _train_imagery}
 
 
 def run(options: argparse.Namespace) -> None:
     """Make a model from recordings, and score it on those held out."""
     host = SYSTEMS[options.system]
-    sources = [
-        options.table,
-        options.config,
-        *(Path(text.split("=", 1)[-1]) for text in options.files),
+    paths = [
+        Path(text.split("=", host.name == "identity")[-1]).expanduser() for text in options.files
     ]
-    require_distinct([options.output, options.report], sources)
+    require_distinct([options.output, options.report], [options.table, options.config, *paths])
+    for index, each in enumerate(paths):
+        if each.resolve() in (other.resolve() for other in paths[:index]):
+            raise InputError(f"{each} is given twice, and would be tested on itself")
     for path in filter(None, (options.output, options.report)):
         check_writable(path)
     settings = load_settings(host.settings_class, options.config, profile=options.profile)
     model, found = _TRAINERS[host.name](options, settings)
     save_model(options.output, host.name, model, found)
     if options.report:
-        facts = {
-            "Accuracy on what was held out": f"{found['accuracy']:.1%}",
-            "Folds": found["folds"],
-        }
+        facts = {"Accuracy": _accuracy(found)}
         figures = host.figures(None, None, Trained(model, found))
         write_page(options.report, f"Training: {host.name}", facts=facts, figures=figures)
     if options.json:
         print_json({**found, "model": str(options.output)})
     else:
         _print(found, options.output)
+
+
+def _accuracy(found: dict[str, Any]) -> str:
+    if found["accuracy"] is None:
+        return "not measured, since nothing was held out"
+    return f"{found['accuracy']:.1%}, over {found['folds']} folds held out in turn"
 
 
 def _print(found: dict[str, Any], path: Path) -> None:
@@ -124,7 +168,9 @@ def _print(found: dict[str, Any], path: Path) -> None:
             ((name, *row) for name, row in zip(names, found["confusion"], strict=True)),
             ("", *names),
         )
-    print(f"Accuracy {found['accuracy']:.1%}, over {found['folds']} folds held out in turn")
+    if "p300_s" in found:
+        print(f"The P300 is largest at {1000 * found['p300_s']:.0f} ms")
+    print(f"Accuracy: {_accuracy(found)}")
     if "accuracy_with_rejection" in found:
         print(f"With rejection on, {found['accuracy_with_rejection']:.1%}")
     print(f"Wrote {path}")

@@ -1,20 +1,24 @@
 """The one reader of recordings. It knows a file by its content; docs/recordings.md has the formats."""
 
+import contextlib
+import dataclasses
 import itertools
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from mindgate.gateware.errors import InputError
+from mindgate.sim.devices.cyton import Session
 from mindgate.sim.devices.serial import Burst
 
 from ..files import about, encoding_of, read_head, read_lines
-from . import capture, containers, hexdump, neurosky, table, telemetry
+from . import bci2000, capture, containers, hexdump, matlab, neurosky, table, telemetry
 from .columns import pick
 from .convert import to_samples
 from .model import LONGEST_S, Capture, Hints, Samples, Signals, require_length
+from .sessions import to_session
 
-__all__ = ["Hints", "Recording", "has_attention", "headset_bytes", "read_recording"]
+__all__ = ["Hints", "Recording", "has_attention", "headset_bytes", "read_recording", "read_session"]
 
 Recording = Capture | Samples
 
@@ -38,6 +42,10 @@ def _read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signa
     for magic, kind in _OTHER_KINDS.items():
         if start.startswith(magic):
             raise InputError(f"it is {kind}")
+    if bci2000.is_bci2000(start):
+        return bci2000.read(path, start, hints, notices)
+    if matlab.is_matlab(start):
+        return matlab.read(path, start, hints, notices)
     if containers.is_wav(start):
         return containers.read_wav(path, hints, notices)
     if containers.is_edf(start):
@@ -47,7 +55,7 @@ def _read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signa
     if encoding is None:
         if telemetry.is_telemetry(start):
             require_length(path.stat().st_size / 23040)
-            return telemetry.read(path, notices)
+            return telemetry.read(path, hints, notices)
         require_length(path.stat().st_size / 4132)
         binary = Capture(bytearray(path.read_bytes()))
         capture.pace(binary, hints.rate)
@@ -66,11 +74,20 @@ def _read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signa
     return table.read(lines, head, hints, notices)
 
 
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[list[str]]:
+    """A list for what is assumed, which is logged if the file opens."""
+    notices: list[str] = []
+    with about(path):
+        yield notices
+    for notice in dict.fromkeys(notices):
+        _log.warning("%s: %s", path, notice)
+
+
 def read_recording(path: Path, hints: Hints | None = None) -> list[Recording]:
     """One recording for each channel in `hints`, or just one. What was assumed is logged."""
     hints = hints or Hints()
-    notices: list[str] = []
-    with about(path):
+    with _reading(path) as notices:
         content = _read(path, hints, notices)
         recordings: list[Recording]
         if isinstance(content, list):
@@ -82,9 +99,19 @@ def read_recording(path: Path, hints: Hints | None = None) -> list[Recording]:
             recordings = [*content]
         else:
             recordings = [*to_samples(content, hints, notices)]
-    for notice in dict.fromkeys(notices):
-        _log.warning("%s: %s", path, notice)
     return recordings
+
+
+def read_session(path: Path, hints: Hints, *, prefer: Sequence[str], delay: int = 0) -> Session:
+    """Several channels with their stimuli or cues. For `prefer` see `Hints`, and for `delay` `to_session`."""
+    hints = dataclasses.replace(hints, prefer=prefer)
+    with _reading(path) as notices:
+        content = _read(path, hints, notices)
+        if isinstance(content, list):
+            raise InputError(
+                "it is a forehead headset's stream, and this needs several channels with markers"
+            )
+        return to_session(content, hints, notices, delay=delay)
 
 
 def has_attention(recording: Recording) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from mindgate.gateware.errors import InputError, require_known
 
 from .layout import UNITS, Layout, number_or_time
+from .model import Hints
 
 _BAND = r"(low|high|mid)?(delta|theta|alpha|beta|gamma)(low|high|mid|\d)?(power)?"
 _ROLES = {
@@ -19,8 +20,10 @@ _ROLES = {
     "poor_signal": r"poorsignal(level|quality)?|signalquality",
     "attention": r"(esense)?attention|att",
     "meditation": r"(esense)?meditation|med",
+    "stimulus": r"stim(ulus)?(code)?",
+    "target": r"target|stimulustype",
     "band": _BAND,
-    "other": r"|unnamed\d*|cue|blink(s|strength)?|label|marker|event\w*|stimulus|target|tag\w*"
+    "other": r"|unnamed\d*|cue|blink(s|strength)?|label|marker|event\w*|tag\w*"
     r"|location|index|counter|count|n|no|id|date|epoch|battery|\w*volts",
 }
 
@@ -116,10 +119,32 @@ def only_candidate(names: Sequence[str], notices: list[str]) -> int:
     return index
 
 
-def choose(columns: Sequence[Column], wanted: Sequence[str], notices: list[str]) -> list[Column]:
+def select(names: Sequence[str], hints: Hints, notices: list[str]) -> list[int]:
+    """The indices of the channels to read."""
+    if not names:
+        raise InputError("it has no signals")
+    if hints.channels:
+        return pick(names, hints.channels)
+    if hints.prefer is None:
+        return [only_candidate(names, notices)]
+    if not set(map(plain, hints.prefer)) <= set(map(plain, names)):
+        return list(range(len(names)))
+    if len(names) > len(hints.prefer):
+        notices.append(f"using channels {', '.join(hints.prefer)}; --channels picks others")
+    return pick(names, hints.prefer)
+
+
+def choose(columns: Sequence[Column], hints: Hints, notices: list[str]) -> list[Column]:
     """The signal columns."""
-    if wanted:
-        return [columns[index] for index in pick([column.name for column in columns], wanted)]
+    if hints.channels:
+        return [
+            columns[index] for index in pick([column.name for column in columns], hints.channels)
+        ]
+    if hints.prefer is not None:
+        candidates = [column for column in columns if column.role in ("raw", "forehead", "signal")]
+        return [
+            candidates[n] for n in select([column.name for column in candidates], hints, notices)
+        ]
     roles = {column.role for column in columns}
     summary = roles & {"band", "attention", "meditation"}
     for role in ("raw", "forehead", "signal", *(() if summary else ("slow",))):

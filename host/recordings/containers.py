@@ -9,7 +9,7 @@ import numpy as np
 
 from mindgate.gateware.errors import InputError
 
-from .columns import only_candidate, pick
+from .columns import select
 from .layout import UNITS
 from .model import Hints, Signals, require_length
 
@@ -30,12 +30,6 @@ def parsing(kind: str, notices: list[str]) -> Iterator[None]:
     notices += dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught)
 
 
-def _select(names: list[str], hints: Hints, notices: list[str]) -> list[int]:
-    if not names:
-        raise InputError("it has no signals")
-    return pick(names, hints.channels) if hints.channels else [only_candidate(names, notices)]
-
-
 def is_edf(head: bytes) -> bool:
     return head.startswith((b"0       ", b"\xffBIOSEMI")) and b"\n" not in head[:256]
 
@@ -52,7 +46,7 @@ def read_edf(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signa
         )
         require_length(file.duration)
         names = [signal.label.strip(". ") for signal in file.signals]
-        indices = _select(names, hints, notices)
+        indices = select(names, hints, notices)
         signals = [file.signals[index] for index in indices]
         if len({(s.sampling_frequency, s.physical_dimension) for s in signals}) > 1:
             raise InputError("the channels asked for differ in rate or in unit")
@@ -62,6 +56,9 @@ def read_edf(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signa
             [signal.data.astype(np.float32) for signal in signals],
             hints.rate or signals[0].sampling_frequency,
             UNITS.get(dimension),
+            annotations=[(a.onset, a.duration or 0, a.text.strip()) for a in file.annotations]
+            if hints.prefer
+            else [],
         )
 
 
@@ -82,7 +79,7 @@ def read_wav(path: Path, hints: Hints, notices: list[str]) -> Signals:
         require_length(len(data) / rate)
     names = {1: ["mono"], 2: ["left", "right"]}.get(data.shape[1])
     names = names or [str(n + 1) for n in range(data.shape[1])]
-    indices = _select(names, hints, notices)
+    indices = select(names, hints, notices)
     channels = [data[:, index] for index in indices]
     if data.dtype == np.uint8:
         channels = [(channel ^ 0x80).view(np.int8) for channel in channels]

@@ -63,7 +63,9 @@ def read(lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints) ->
     # Offsets are told from the first group of bytes by their colon, or by rising in even steps.
     found = [offset for line in rows if (offset := _split(line, offsets=True)[1]) is not None]
     steps = [b - a for a, b in itertools.pairwise(found)] or [16]
-    offsets = 2 * len(found) > len(rows) and (":" in rows[len(rows) // 2] or 0 < statistics.mode(steps) <= 256)
+    offsets = 2 * len(found) > len(rows) and (
+        ":" in rows[len(rows) // 2] or 0 < statistics.mode(steps) <= 256
+    )
     parsed = [(data, rest) for *_, data, rest in (_split(r, offsets=offsets) for r in rows) if data]
     # A column of ASCII can look like hex, so where there is one the usual width ends a row.
     has_ascii = 2 * sum(bool(rest) for _, rest in parsed) > len(parsed)

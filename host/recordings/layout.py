@@ -122,12 +122,19 @@ def _find_header(
     """
     wide = [index for index, cells in enumerate(above) if len(cells) > last_numeric]
     is_units = [all(c.strip("()[]").lower() in ("", *UNITS) for c in cells) for cells in above]
-    named = [n for n in wide if any(cell and known(cell) for cell in above[n]) and not (n and is_units[n])]
+    named = [
+        n
+        for n in wide
+        if any(cell and known(cell) for cell in above[n]) and not (n and is_units[n])
+    ]
     wordy = [n for n in wide if not any(map(_is_value, above[n])) and not (n and is_units[n])]
     if not (candidates := named or wordy):
         return None, next((n for n in wide if len(above[n]) == width), len(above))
     header, start = above[candidates[-1]], candidates[-1] + 1
     if start < len(above) and is_units[start]:
         units = itertools.zip_longest(header, above[start], fillvalue="")
-        header, start = [f"{name} ({u.strip('()[]')})" if u else name for name, u in units], start + 1
+        header, start = (
+            [f"{name} ({u.strip('()[]')})" if u else name for name, u in units],
+            start + 1,
+        )
     return header, start

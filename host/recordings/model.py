@@ -29,6 +29,8 @@ class Hints:
     channels: Sequence[str] = ()
     rate: float | None = None
     unit: str | None = None
+    prefer: Sequence[str] | None = None
+    """Set where many channels are wanted: these if the file has them all, and otherwise every one."""
 
 
 @dataclass
@@ -111,3 +113,11 @@ class Signals:
     """What to multiply each channel by to have it in `unit`."""
     status: dict[str, NDArray[np.number]] = field(default_factory=dict)
     """Poor signal, attention or meditation, with a value for each sample."""
+    events: dict[str, NDArray[np.integer]] = field(default_factory=dict)
+    """`stimulus` and `target`, with a value for each sample."""
+    annotations: list[tuple[float, float, str]] = field(default_factory=list)
+    """The start, the length and the text of each."""
+    keys: list[list[str]] = field(default_factory=list)
+    trial_samples: int = 0
+    """Where the file holds separate trials, the length of each."""
+    from_board: bool = False

@@ -23,9 +23,10 @@ def read(
 ) -> Signals:
     layout = find_layout(head, is_known)
     columns = classify(layout, notices)
-    chosen = choose(columns, hints.channels, notices)
+    chosen = choose(columns, hints, notices)
     roles = {column.role: column for column in reversed(columns) if column not in chosen}
-    status = {name: roles[name] for name in STATUS_CODES if name in roles}
+    extras = STATUS_CODES if hints.prefer is None else ("stimulus", "target")
+    status = {name: roles[name] for name in extras if name in roles}
     values, status_values, last_row = _read_rows(
         lines, layout, chosen, list(status.values()), notices
     )
@@ -36,14 +37,16 @@ def read(
     rate = hints.rate or _stated_rate(layout, roles.get("rate"))
     if rate is None and "time" in roles:
         rate = _rate_from_times(layout, roles["time"], last_row, len(channels[0]))
+    beside = {
+        name: np.frombuffer(v, np.uint8) for name, v in zip(status, status_values, strict=True)
+    }
     return Signals(
         [column.name for column in chosen],
         list(channels),
         rate,
         chosen[0].unit or ("counts" if chosen[0].role == "raw" else None),
-        status={
-            name: np.frombuffer(v, np.uint8) for name, v in zip(status, status_values, strict=True)
-        },
+        status={name: v for name, v in beside.items() if name in STATUS_CODES},
+        events={name: v for name, v in beside.items() if name not in STATUS_CODES},
     )
 
 
@@ -116,9 +119,9 @@ def _not_a_number(line_number: int, column: Column, cell: str) -> str:
 
 
 def _status_value(line_number: int, column: Column, cell: str, before: array) -> int:
-    """Loggers leave these empty between the once-a-second reports."""
+    """Loggers leave status empty between the once-a-second reports, and a stimulus where there is none."""
     if not cell.strip():
-        return before[-1] if before else 0
+        return before[-1] if before and column.role in STATUS_CODES else 0
     value = number(cell)
     if value is None:
         raise InputError(_not_a_number(line_number, column, cell))

@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from mindgate.gateware.errors import InputError
+from mindgate.gateware.headset.cyton import CHANNELS, MICROVOLTS, SAMPLE_HZ
 from mindgate.gateware.headset.link import Health
 from mindgate.gateware.io.telemetry import MARK, RECORD_BYTES, VERSION, Kind
 from mindgate.sim.devices.headset import raw_packets, status_packet
 from mindgate.sim.telemetry import RecordReader, Records, find_records
 
-from .model import Capture
+from .columns import select
+from .model import Capture, Hints, Signals
 
 _BLOCK = 1 << 20
 
@@ -50,19 +52,52 @@ def _add(capture: Capture, records: Records, headset: int) -> None:
     capture.stamp_many(offsets[fresh], times[fresh])
 
 
-def read(path: Path, notices: list[str]) -> list[Capture]:
-    """A capture for each headset that sent anything."""
+def _cyton(kinds: np.ndarray, values: np.ndarray, hints: Hints, notices: list[str]) -> Signals:
+    """The samples that came whole, and the stimulus that came with each."""
+    stimuli = kinds == Kind.STIMULUS
+    channels = np.append(kinds[~stimuli] - Kind.CHANNEL_0, [0] * CHANNELS)
+    whole = (
+        np.lib.stride_tricks.sliding_window_view(channels, CHANNELS) == np.arange(CHANNELS)
+    ).all(axis=1)
+    firsts, readings = np.flatnonzero(whole), values[~stimuli] << 8 >> 8
+    if not len(firsts):
+        raise InputError("it is telemetry with no whole sample")
+    codes = np.zeros(len(firsts), np.uint8)
+    codes[(np.searchsorted(firsts, (~stimuli).cumsum()[stimuli]) - 1).clip(0)] = values[stimuli]
+    names = [str(n + 1) for n in range(CHANNELS)]
+    indices = select(names, hints, notices)
+    return Signals(
+        [names[n] for n in indices],
+        [readings[firsts + n] for n in indices],
+        SAMPLE_HZ,
+        "uV",
+        [MICROVOLTS] * len(indices),
+        events={"stimulus": codes},
+        from_board=True,
+    )
+
+
+def read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signals:
+    """A capture for each headset that sent anything, or a Cyton's channels."""
+    kinds, values = [], []
     reader, captures, dropped = RecordReader(), [Capture(), Capture()], []
     with path.open("rb") as file:
         while block := file.read(_BLOCK):
             records = reader.feed(block)
             dropped.append(records.of(Kind.DROPPED)[1].astype(np.uint16))
+            rows = np.isin(
+                records.kinds, [*range(Kind.CHANNEL_0, Kind.CHANNEL_0 + CHANNELS), Kind.STIMULUS]
+            )
+            kinds.append(records.kinds[rows])
+            values.append(records.values[rows].astype(np.int32))
             for headset, capture in enumerate(captures):
                 _add(capture, records, headset)
     if lost := int(np.diff(np.concatenate(dropped)).sum()):
         notices.append(f"the board dropped {lost} records, because its port was too slow")
     if reader.skipped >= RECORD_BYTES:
         notices.append(f"left out {reader.skipped} bytes that were part of no record")
+    if any(map(len, kinds)):
+        return _cyton(np.concatenate(kinds), np.concatenate(values), hints, notices)
     if not any(capture.data for capture in captures):
         raise InputError(
             f"it is telemetry from the {reader.system or 'board'}, but has no headset's samples"

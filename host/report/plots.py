@@ -25,10 +25,9 @@ def styled(figure: go.Figure, x: str = "", y: str = "", height: int = 420) -> go
     return figure
 
 
-def lines(series: Mapping[str, tuple[ArrayLike, ArrayLike]], x: str, y: str) -> go.Figure:
-    traces = [
-        go.Scatter(x=xs, y=ys, name=text(name), mode="lines") for name, (xs, ys) in series.items()
-    ]
+def lines(series: Mapping[str, Sequence[Any]], x: str, y: str, *, steps: bool = False) -> go.Figure:
+    style = {"mode": "lines", "line_shape": "hv" if steps else "linear"}
+    traces = [go.Scatter(x=xs, y=ys, name=text(name), **style) for name, (xs, ys) in series.items()]
     return styled(go.Figure(traces), x, y, 320)
 
 
@@ -45,20 +44,55 @@ def scatter(groups: Mapping[str, Sequence[Any]], seen: Sequence[Any], x: str, y:
     return styled(figure, x, y)
 
 
-def confusion(training: Mapping[str, Any], names: Sequence[str]) -> dict[str, go.Figure]:
-    """The confusion matrix under its heading, if training left one that fits the names."""
+def numbers(training: Mapping[str, Any], key: str, shape: tuple[int, ...]) -> np.ndarray | None:
+    """An array that training left in a model file, if it is there and is of this shape."""
     try:
-        counts = np.array(training["confusion"], int).reshape(len(names), len(names))
+        return np.array(training[key], float).reshape(shape)
     except (KeyError, TypeError, ValueError, OverflowError):
-        return {}
+        return None
+
+
+def _ticks(names: Sequence[str]) -> dict[str, Any]:
+    return {"tickvals": list(range(len(names))), "ticktext": list(map(text, names))}
+
+
+def matrix(counts: np.ndarray, names: Sequence[str]) -> go.Figure:
     figure = go.Figure(
         go.Heatmap(z=counts.tolist(), colorscale="Blues", texttemplate="%{z}", showscale=False)
     )
-    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(text, names))}
-    styled(figure, "the gateware said", "the truth").update_layout(xaxis=ticks, yaxis=ticks)
-    return {
-        "Confusion in training, on what was held out": figure.update_yaxes(autorange="reversed")
-    }
+    styled(figure, "the gateware said", "the truth").update_layout(
+        xaxis=_ticks(names), yaxis=_ticks(names)
+    )
+    return figure.update_yaxes(autorange="reversed")
+
+
+def confusion(training: Mapping[str, Any], names: Sequence[str]) -> dict[str, go.Figure]:
+    """Training's confusion matrix under its heading, if it left one."""
+    counts = numbers(training, "confusion", (len(names), len(names)))
+    return (
+        {}
+        if counts is None
+        else {"Confusion in training, on what was held out": matrix(counts, names)}
+    )
+
+
+def bars(labels: Sequence[str], heights: Sequence[float], y: str) -> go.Figure:
+    return styled(go.Figure(go.Bar(y=heights)), y=y, height=300).update_xaxes(_ticks(labels))
+
+
+def spectrogram(times: ArrayLike, decibels: np.ndarray) -> go.Figure:
+    top = np.percentile(decibels, 99.8)
+    heatmap = go.Heatmap(
+        x=times, z=decibels, zmin=top - 45, zmax=top, colorscale="Viridis", colorbar_title="dB"
+    )
+    return styled(go.Figure(heatmap), "s", "Hz", 360)
+
+
+def weights(along: ArrayLike, names: Sequence[str], rows: ArrayLike, x: str) -> go.Figure:
+    figure = styled(
+        go.Figure(go.Heatmap(x=along, z=rows, zmid=0, colorscale="RdBu_r")), x, height=320
+    )
+    return figure.update_yaxes(_ticks(names), autorange="reversed")
 
 
 def floor_plan(chair: Chair, events: Sequence[Event]) -> go.Figure:

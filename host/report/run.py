@@ -38,6 +38,11 @@ class RunReport:
             "With good contact",
             "Bad packets",
         )
+        if Kind.LOST_PACKETS in timeline.latest:
+            return [
+                ("Samples", "Lost packets"),
+                (timeline.samples[0], timeline.latest[Kind.LOST_PACKETS]),
+            ]
         rows: list[Sequence[object]] = [heading]
         for headset in sorted({*timeline.samples, *timeline.poor_signal}):
             reports = timeline.poor_signal[headset]
@@ -68,7 +73,9 @@ class RunReport:
         facts["Telemetry records dropped"] = self._timeline.latest.get(Kind.DROPPED, 0)
 
         notable = [
-            e for e in run.events if e["kind"] not in ("blink", "cue", "speed", "flash", "bands")
+            e
+            for e in run.events
+            if e["kind"] not in ("blink", "cue", "speed", "attention", "bands")
         ]
         rows = [
             (f"{event['t']:.2f}", event["kind"], describe(event)) for event in notable[:_MOST_ROWS]

@@ -92,30 +92,41 @@ class Timeline:
             times, values = records.of(kind)
             for shift, name in zip((0, 10), names, strict=True):
                 self._add_changes("range, cm", name, times, values >> shift & 0x1FF)
-        times, values = records.of(Kind.STATE)
-        if self._phases:
-            self._add_changes("state", "state", times, _field(State, "phase", values))
-        run, level = _field(State, "run", values), _field(State, "level", values)
-        for bit, name in enumerate(self._actuators):
-            # A relay with no speed behind it counts as 1.
-            self._add_changes("motor", name, times, (run >> bit & 1) * np.maximum(level, 1))
+        # The racer has a state a lane, with one actuator in each.
+        lanes = self._actuators[:1] == ["0"]
+        for index, kind in enumerate((Kind.STATE, Kind.SECOND_STATE)):
+            times, values = records.of(kind)
+            if self._phases:
+                self._add_changes(
+                    "state",
+                    f"state {index + 1}" if lanes else "state",
+                    times,
+                    _field(State, "phase", values),
+                )
+            run, level = _field(State, "run", values), _field(State, "level", values)
+            for bit, name in enumerate([f"lane {index + 1}"] if lanes else self._actuators):
+                # A relay with no speed behind it counts as 1.
+                self._add_changes("motor", name, times, (run >> bit & 1) * np.maximum(level, 1))
+        if (stimuli := records.of(Kind.STIMULUS))[0].size:
+            self._series["stimulus", "stimulus"].add(*stimuli)
 
     def _feed_headset(self, records: Records, headset: int) -> None:
-        times, values = records.of(Kind.SAMPLE_0 + headset)
+        (times, values), rate = records.of(Kind.SAMPLE_0 + headset), 512
+        values = values.astype(np.int16).astype(np.int64)
+        if headset == 0 and (first_channel := records.of(Kind.CHANNEL_0))[0].size:
+            times, values, rate = first_channel[0], first_channel[1] << 40 >> 40, 250
         if len(times):
-            before = self._sample_time.get(headset, -1 / 512)
+            before = self._sample_time.get(headset, -1 / rate)
             self.longest_gap[headset] = max(
                 self.longest_gap.get(headset, 0), np.diff(times, prepend=before).max()
             )
             # Records are stamped coarsely: spread the samples at the rate that they were taken.
-            steps = np.arange(1, len(times) + 1) / 512
+            steps = np.arange(1, len(times) + 1) / rate
             spread = np.maximum.accumulate(np.maximum(times - steps, before)) + steps
             spread = np.maximum.accumulate(np.minimum(spread, times + 0.1).clip(before))
             self._sample_time[headset] = spread[-1]
             self.samples[headset] += len(times)
-            self._series["signal, counts", f"signal {headset + 1}"].add(
-                spread, values.astype(np.int16)
-            )
+            self._series["signal, counts", f"signal {headset + 1}"].add(spread, values)
         times, values = records.of(Kind.STATUS_0 + headset)
         if len(times):
             self.poor_signal[headset].update((_field(Health, "poor_signal", values) > 0).tolist())
@@ -131,6 +142,7 @@ class Timeline:
     def figure(self, events: Sequence[Event], end_s: float) -> go.Figure:
         order = (
             "signal, counts",
+            "stimulus",
             "events",
             "attention",
             "poor signal",
@@ -150,14 +162,15 @@ class Timeline:
         ):
             times, values = series.points().astype(np.float32)
             line = {"width": 1}
-            if row != "signal, counts":
+            if row not in ("signal, counts", "stimulus"):
                 times, values = np.append(times, end_s), np.append(values, values[-1])
                 line = {"width": 1.5, "shape": "hv"}  # type: ignore[dict-item]
             figure.add_scatter(
                 x=times,
                 y=values,
                 name=name,
-                mode="lines",
+                mode="markers" if row == "stimulus" else "lines",
+                marker_size=3,
                 line=line,
                 row=rows.index(row) + 1,
                 col=1,

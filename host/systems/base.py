@@ -10,12 +10,14 @@ from typing import Any, ClassVar
 
 from mindgate.gateware.errors import InputError
 from mindgate.sim.board import CLOCK_HZ, VirtualBoard
+from mindgate.sim.devices.cyton import Session
 from mindgate.sim.devices.serial import Burst
 from mindgate.sim.rigs.base import Options, Rig
 
 from ..files import about
 from ..models import load_model
 from ..recordings import Hints, has_attention, headset_bytes, read_recording
+from ..recordings.columns import plain
 
 _log = logging.getLogger(__name__)
 
@@ -39,6 +41,25 @@ class Trained:
     model: Any = None
     training: dict[str, Any] = field(default_factory=dict)
     path: Path | None = None
+
+
+def only_file(options: argparse.Namespace, system: str) -> Path | None:
+    if len(options.files) > 1:
+        raise InputError(f"the {system} replays one recording at a time, not {len(options.files)}")
+    return options.files[0] if options.files else None
+
+
+def model_channels(session: Session, names: Sequence[str], hints: Hints) -> None:
+    """Refuse a session whose channels are not those that a model was trained on."""
+    if not names or list(map(plain, session.names)) == list(map(plain, names)):
+        return
+    unnamed = any(all(map(str.isdecimal, each)) for each in (session.names, names))
+    if not (hints.channels or unnamed) or (
+        len(session.names) != len(names) and not session.from_board
+    ):
+        raise InputError(
+            f"the model was trained on {', '.join(names)}: name the like of those with --channels"
+        )
 
 
 class SystemHost:

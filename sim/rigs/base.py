@@ -57,7 +57,7 @@ class EventLog(Device):
         self._marks = {
             p: k for p, k in {"blink": "blink", "cue": "cue", "awake": "wake"}.items() if p in ports
         }
-        self._moves = "relay" in ports
+        self._moves = {"relay", "reason"} <= ports
         self._off = 0b11 * (self._moves and system.settings.relay_active_low)
         self.watches = (*system.taps, *self._marks, *["relay"] * self._moves)
 
@@ -116,12 +116,16 @@ class Rig:
             board.plug(self.panel)
         self.wearer = self.make_wearer()
         self.sources = [
-            board.plug(SerialSource("headset", stream, bit=index, baud=self.settings.baud))
+            board.plug(SerialSource("headset", stream, bit=index, baud=self.baud))
             for index, stream in enumerate(options.streams or self.generate())
         ]
         self.on_bytes: list[Callable[[bytes], None]] = []
         self._on_records: list[Callable[[Records], None]] = []
         self._reader: RecordReader | None = None
+
+    @property
+    def baud(self) -> int:
+        return self.settings.baud
 
     @property
     def scripted(self) -> bool:

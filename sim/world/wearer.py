@@ -49,6 +49,8 @@ class Wearer:
         self._random = random.Random(f"wearer {seed}")
         self.attention, self.wander = attention, 8.0
         self.off_head = self.unplugged = False
+        self.alpha = 0.0
+        """The amplitude of a rhythm at 10 Hz."""
         self._mean_interval = 60 / natural_per_minute if natural_per_minute else math.inf
         self._next_natural = self._interval()
         self._decided_until = 0.0
@@ -97,6 +99,7 @@ class Wearer:
                 )
             background, state = lfilter([1], [1, -pole], noise.normal(0, size, _CHUNK), zi=state)
             signal = 50 + background * (20 if self.off_head else 1) + self._blinking(first)
+            signal += self.alpha * np.sin(2 * np.pi * 10 * (first + np.arange(_CHUNK)) / SAMPLE_HZ)
             yield first, signal.clip(-2048, 2047).round(), status
 
     def samples(self) -> Iterator[float]:

@@ -148,7 +148,9 @@ def test_every_kind_of_fault_stops_the_chair_in_time():
 
 def test_real_steady_blinking_starts_classic_but_not_assist(data):
     path = data / "blinks-cued" / "repeated-7.csv"
-    assist, classic = (starts.replay(profile, path, 0)[0] for profile in ("assist", "classic"))
+    assist, classic = (
+        starts.replay("wheelchair", profile, path, 0)[0] for profile in ("assist", "classic")
+    )
     assert assist["blink"] > 20
     assert assist["move"] == 0
     assert classic["move"] > 5

@@ -1,0 +1,170 @@
+"""The analyser's arithmetic against floating point, and its results on real recordings."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from mindgate.gateware import Biquads, Fft
+from mindgate.gateware.dsp.bands import BANDS
+from mindgate.gateware.dsp.spectrum import FRACTION_BITS
+from mindgate.host.recordings import Hints, headset_bytes, read_recording
+from mindgate.host.recordings.model import Samples
+from mindgate.sim.board import VirtualBoard
+from mindgate.sim.cores import CoreBoard, compile_core
+from mindgate.sim.front_end import compile_front_end, decode
+from mindgate.sim.rigs.analyser import AnalyserRig
+from mindgate.sim.rigs.base import Event, Options
+
+from .common import columns, compiled, recordings, table
+
+Array = NDArray[np.float64]
+
+
+def transform(
+    board: CoreBoard, block: NDArray[np.number], *, inverse: bool = False
+) -> NDArray[np.complex128]:
+    """A block of whole numbers through an `Fft`."""
+    board.set("inverse", inverse)
+    board.send("i", [{"re": int(x.real), "im": int(x.imag)} for x in block], spacing=2, held=2)
+    layout = board.core.o.payload.shape()
+    return np.array(
+        [complex(p.re, p.im) for p in map(layout.from_bits, board.receive(after=23_000))]
+    )
+
+
+def fft_decibels(blocks: NDArray[np.number]) -> float:
+    """The worst signal-to-error ratio of these blocks of samples, aligned as the analyser aligns them."""
+    ratios = []
+    with CoreBoard(compile_core(Fft())) as board:
+        for block in np.asarray(blocks).astype(int) << FRACTION_BITS:
+            exact = np.fft.fft(block)
+            ratios.append(np.linalg.norm(exact) / np.linalg.norm(transform(board, block) - exact))
+    return 20 * np.log10(min(ratios))
+
+
+def generated_blocks() -> dict[str, Array]:
+    tones = np.rint(
+        4095 * np.cos(2 * np.pi * np.outer([1, 10, 37.3, 255], np.arange(512)) / 512 + 0.3)
+    )
+    return {
+        "full-scale tones": tones,
+        "full-scale noise": np.random.default_rng(0).integers(-4096, 4096, (4, 512)),
+    }
+
+
+def float_filters(mains_hz: float = 60) -> Array:
+    high, low = (
+        signal.butter(2, hz, kind, fs=512, output="sos")
+        for hz, kind in ((0.96, "high"), (42.6, "low"))
+    )
+    return np.vstack([high, low, np.concatenate(signal.iirnotch(mains_hz, 5, fs=512))])
+
+
+def run_filters(core: Biquads, samples: NDArray[np.number]) -> NDArray[np.int64]:
+    with CoreBoard(compile_core(core)) as board:
+        board.send(
+            "i",
+            (np.asarray(samples, int) % 2 ** len(core.i.payload)).tolist(),
+            spacing=core.cycles + 1,
+        )
+        return np.array(board.receive(after=core.cycles))
+
+
+def filter_figures(mains_hz: int) -> tuple[float, float]:
+    """The largest difference from SciPy from 1 to 42 Hz, and the loss at the mains, in decibels."""
+    hertz, times = np.array([1, 2, 5, 10, 20, 30, 42, mains_hz]), np.arange(6 * 512) / 512
+    output = run_filters(
+        Biquads(notch_hz=mains_hz),
+        np.rint(2000 * np.sin(2 * np.pi * np.outer(hertz, times)).sum(0)),
+    )
+    # Half a count is the least that the output could show.
+    gains = np.maximum(np.abs(np.fft.rfft(output[-512:]))[hertz] / 256, 0.5) / 2000
+    exact = np.abs(signal.sosfreqz(float_filters(mains_hz), hertz[:-1], fs=512)[1])
+    return np.abs(20 * np.log10(gains[:-1] / exact)).max(), -20 * np.log10(gains[-1])
+
+
+def analyse(path: Path, *channels: str) -> list[Event]:
+    model, recording = (
+        compiled("analyser", display="none"),
+        read_recording(path, Hints(channels))[0],
+    )
+    with VirtualBoard(model) as board:
+        options = Options(streams=[headset_bytes(recording, None, contact=True)])
+        return AnalyserRig(board, model.design, options).run().events
+
+
+def band_powers(path: Path) -> tuple[Array, Array]:
+    """At Oz, a row a second: from the gateware, and in floating point."""
+    found = np.array(
+        [
+            [event[name] for name in BANDS]
+            for event in analyse(path, "Oz")
+            if event["kind"] == "bands"
+        ]
+    )
+    recording = read_recording(path, Hints(["Oz"]))[0]
+    assert isinstance(recording, Samples)
+    filtered = signal.sosfilt(float_filters(), recording.counts - float(recording.counts[0]))
+    powers = (
+        2 * np.abs(np.fft.rfft(filtered[: len(filtered) // 512 * 512].reshape(-1, 512)) / 512) ** 2
+    )
+    return found, np.transpose(
+        [powers[:, first : last + 1].sum(axis=1) for first, last in BANDS.values()]
+    )
+
+
+def eyes() -> tuple[float, float]:
+    """The largest error of any band in any second, in decibels; and alpha closed over alpha open."""
+    results = [band_powers(path) for path in recordings("eyes/*.edf")]
+    # The files end in a second of zeros, which has no power to compare.
+    error = max(np.abs(10 * np.log10(found / exact))[exact > 1].max() for found, exact in results)
+    return error, results[1][0][:, 2].mean() / results[0][0][:, 2].mean()
+
+
+def _correlation() -> tuple[float, int]:
+    (path,) = recordings("captures/rest.bin")
+    ours = [event for event in analyse(path) if event["kind"] == "attention"]
+    pairs = [
+        (known[-1]["attention"], status["attention"])
+        for status in decode(compile_front_end(), read_recording(path)[0].bursts()).status
+        if (known := [event for event in ours if event["t"] <= status["t"]]) and status["attention"]
+    ]
+    pairs = [pair for pair in pairs if pair[0] is not None]
+    return np.corrcoef(np.transpose(pairs))[0, 1], len(pairs)
+
+
+def report() -> str:
+    """Analyser"""
+    eeg = np.vstack(
+        [columns(path)[0, : 20 * 512].reshape(-1, 512) for path in recordings("everyday/*.csv")]
+    )
+    blocks = generated_blocks() | {"real EEG, 60 blocks": eeg}
+    rows = [
+        (f"FFT against NumPy, worst block: {name}", f"{fft_decibels(each):.1f} dB")
+        for name, each in blocks.items()
+    ]
+    for mains_hz in (50, 60):
+        error, loss = filter_figures(mains_hz)
+        rows.append(
+            (f"Filters for {mains_hz} Hz mains: furthest from SciPy, 1 to 42 Hz", f"{error:.3f} dB")
+        )
+        rows.append(
+            (f"Filters for {mains_hz} Hz mains: loss at {mains_hz} Hz", f"at least {loss:.0f} dB")
+        )
+    error, rise = eyes()
+    correlation, seconds = _correlation()
+    rows += [
+        ("Band powers at Oz against floating point, worst band and second", f"{error:.2f} dB"),
+        ("Alpha at Oz, eyes closed over eyes open", f"{rise:.1f}"),
+        (
+            f"Correlation of our attention with the headset's, over {seconds} s",
+            f"{correlation:.2f}",
+        ),
+    ]
+    return f"""
+Real EEG for the FFT: inyukwo1/MindwaveBCI. Eyes open and closed: Schalk et al., PhysioNet eegmmidb.
+Attention: `rest.bin`, from akloster/python-mindwave.
+
+{table(("Measure", "Result"), rows)}"""

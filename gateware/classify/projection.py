@@ -1,0 +1,257 @@
+"""A trial of imagined movement, projected on the few components that tell its class."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import memory, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..dsp.bands import BandPowers
+from ..dsp.fft import Fft
+from ..errors import InputError, require
+from ..logic import lookup, saturate
+
+POINTS = 512
+WEIGHT_BITS = 12
+WINDOW = [round(2**13 * (1 - math.cos(2 * math.pi * n / POINTS))) for n in range(POINTS)]
+"""Hann's, in 14 fraction bits."""
+WINDOW_SHIFT = 12
+"""Leaves two fraction bits, which with 16 and the FFT's growth fill its 28."""
+DROPPED_BITS = 2
+ROOTS = [round(256 * 2 ** ((n + 0.5) / 64)) for n in range(64)]
+"""For the square root of a power from its logarithm."""
+
+
+def block_starts(samples: int) -> list[int]:
+    """Blocks of 512 that cover a trial evenly, and overlap by at least three quarters in a short one."""
+    count = min(8, math.ceil((samples - POINTS) / 128) + 1)
+    return [round(n * (samples - POINTS) / max(1, count - 1)) for n in range(count)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImageryModel:
+    """What `mindgate train imagery` makes.
+
+    A channel's row is its `samples` if `waveform`, and then a value for each bin from `first_bin` to
+    `last_bin`: the sum over blocks of its magnitude if `waveform`, and otherwise of its log power.
+    Element n is the row of channel `elements[n][0]` times component `elements[n][1]`.
+    """
+
+    classes: Sequence[str]
+    channels: Sequence[str]
+    delay: int
+    """Samples from the cue to the trial."""
+    samples: int
+    waveform: bool
+    first_bin: int
+    last_bin: int
+    components: Sequence[Sequence[int]]
+    elements: Sequence[Sequence[int]]
+    offsets: Sequence[int]
+    shift: int
+    centroids: Sequence[Sequence[int]]
+
+    def __post_init__(self) -> None:
+        require("the number of classes", len(self.classes), 2, 8)
+        require(
+            "the number of centroids", len(self.centroids), len(self.classes), len(self.classes)
+        )
+        require("the number of channels", len(self.channels), 2, 64)
+        require("delay", self.delay, 0, 2500)
+        require("samples", self.samples, POINTS, 4096)
+        require("first_bin", self.first_bin, 0, self.last_bin)
+        require("last_bin", self.last_bin, 0, POINTS // 2 - 1)
+        require("the number of elements", len(self.elements), 1, 64)
+        require("the number of offsets", len(self.offsets), len(self.elements), len(self.elements))
+        require("shift", self.shift, 0, 32)
+        for offset in self.offsets:
+            require("offsets", offset, -(2**46), 2**46)
+        if any(
+            len(each) != self.length or max(map(abs, each)) >> WEIGHT_BITS - 1
+            for each in self.components
+        ):
+            raise InputError(f"each component must be {self.length} weights of {WEIGHT_BITS} bits")
+        for element in self.elements:
+            if len(element) != 2 or not (
+                0 <= element[0] < len(self.channels) and 0 <= element[1] < len(self.components)
+            ):
+                raise InputError(f"the element {element} is no channel and component")
+
+    @property
+    def length(self) -> int:
+        return self.samples * self.waveform + self.last_bin - self.first_bin + 1
+
+
+class Projection(wiring.Component):
+    """Stores a trial, and gives the model's elements of it as 16-bit features.
+
+    Each channel is taken less the mean of all. Each element costs an FFT a block, about 30,000
+    cycles each, since only the elements that the model selected are ever worked out.
+
+    Members
+    -------
+    i : In(stream of signed 16 bits)
+        A trial: for each sample, the channels in turn.
+    discard : In(1)
+        Forget the part of a trial that has come.
+    o : Out(stream of 16 bits)
+        32768 + (element - offset) / 2 ** `shift`, held within 16 bits, for each in turn.
+    """
+
+    i: In(stream.Signature(signed(16)))
+    discard: In(1)
+    o: Out(stream.Signature(16))
+
+    def __init__(self, model: ImageryModel) -> None:
+        self._model = model
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        model, starts = self._model, block_starts(self._model.samples)
+        m.submodules.fft = fft = Fft(points=POINTS)
+        bins = [(n, n) for n in range(model.first_bin, model.last_bin + 1)]
+        m.submodules.powers = powers = BandPowers(bands=bins, dropped_bits=DROPPED_BITS)
+        wiring.connect(m, fft.o, powers.i)
+
+        element, block = Signal(range(len(model.elements) + 1)), Signal(range(len(starts) + 1))
+        time, index, factor = (
+            Signal(range(model.samples + 1)),
+            Signal(range(POINTS)),
+            Signal(signed(16)),
+        )
+        channel = lookup(m, element, [each[0] for each in model.elements], name="element_channel")
+        base = lookup(
+            m, element, [each[1] * model.length for each in model.elements], name="element_base"
+        )
+        storing = Signal()
+        stored, centred = self._store(m, time, channel, storing)
+
+        weights = [weight for component in model.components for weight in component]
+        m.submodules.weights = table = memory.Memory(
+            shape=signed(WEIGHT_BITS), depth=len(weights) + 1, init=weights
+        )
+        m.submodules.window = window = memory.Memory(shape=signed(16), depth=POINTS, init=WINDOW)
+        weight, taper = table.read_port(), window.read_port()
+        operand, product, total = Signal(signed(19)), Signal(signed(35)), Signal(signed(48))
+        m.d.comb += [taper.addr.eq(index), fft.i.payload.re.eq(product[WINDOW_SHIFT:].as_signed())]
+        m.d.sync += product.eq(operand * factor)
+        # Reading, centring and multiplying take a cycle each; this marks the cycle after them.
+        delay = Signal(5, init=1)
+        m.d.sync += delay.eq(Cat(0, delay[:-1]) | delay[-1] << 4)
+        settled = delay[-1]
+
+        def go(state: str) -> None:
+            m.d.sync += delay.eq(1)
+            m.next = state
+
+        with m.FSM():
+            with m.State("store"):
+                m.d.comb += storing.eq(1)
+                with m.If(stored):
+                    go("begin")
+            with m.State("begin"):
+                offsets = [-offset % 2**48 for offset in model.offsets]
+                m.d.sync += [
+                    total.eq(lookup(m, element, offsets, name="offset")),
+                    time.eq(0),
+                    weight.addr.eq(base),
+                ]
+                go("waveform" if model.waveform else "block")
+            with m.State("waveform"):
+                m.d.sync += [operand.eq(centred), factor.eq(weight.data)]
+                with m.If(settled):
+                    m.d.sync += [
+                        total.eq(total + product),
+                        time.eq(time + 1),
+                        weight.addr.eq(weight.addr + 1),
+                    ]
+                    go("waveform")
+                    with m.If(time == model.samples - 1):
+                        go("block")
+            with m.State("block"):
+                m.d.sync += [
+                    time.eq(lookup(m, block, starts, name="start")),
+                    weight.addr.eq(base + model.samples * model.waveform),
+                ]
+                go("load")
+            with m.State("load"):
+                m.d.sync += [operand.eq(centred), factor.eq(taper.data)]
+                m.d.comb += fft.i.valid.eq(settled)
+                with m.If(fft.i.valid & fft.i.ready):
+                    m.d.sync += [time.eq(time + 1), index.eq(index + 1)]
+                    go("load")
+                    with m.If(index.all()):
+                        go("bins")
+            with m.State("bins"):
+                log = powers.o.payload.log
+                m.d.sync += [
+                    operand.eq(_magnitude(m, log) if model.waveform else log),
+                    factor.eq(weight.data),
+                ]
+                with m.If(~powers.o.valid):
+                    go("bins")
+                with m.Elif(settled):
+                    m.d.comb += powers.o.ready.eq(1)
+                    m.d.sync += [total.eq(total + product), weight.addr.eq(weight.addr + 1)]
+                    go("bins")
+                    with m.If(powers.o.payload.index == len(bins) - 1):
+                        m.d.sync += block.eq(block + 1)
+                        go("block")
+                        with m.If(block == len(starts) - 1):
+                            go("offer")
+            with m.State("offer"):
+                feature = saturate(total[model.shift :], 16)
+                m.d.comb += [self.o.valid.eq(1), self.o.payload.eq(Cat(feature[:-1], ~feature[-1]))]
+                with m.If(self.o.ready):
+                    m.d.sync += [block.eq(0), element.eq(element + 1)]
+                    go("begin")
+                    with m.If(element == len(model.elements) - 1):
+                        m.d.sync += [element.eq(0), time.eq(0)]
+                        go("store")
+        return m
+
+    def _store(
+        self, m: Module, time: Signal, wanted: Value, storing: Signal
+    ) -> tuple[Value, Signal]:
+        """Gives a strobe for a trial's last value; and channel `wanted` at `time`, less the mean."""
+        channels, samples = len(self._model.channels), self._model.samples
+        bits = (channels - 1).bit_length()
+        m.submodules.trial = trial = memory.Memory(shape=signed(16), depth=samples << bits, init=[])
+        m.submodules.sums = sums = memory.Memory(shape=signed(16 + bits), depth=samples, init=[])
+        write, read, write_sum, read_sum = (
+            trial.write_port(),
+            trial.read_port(),
+            sums.write_port(),
+            sums.read_port(),
+        )
+        channel, running, centred = Signal(bits), Signal(signed(16 + bits)), Signal(signed(16))
+        taken, last = self.i.valid & storing, channel == channels - 1
+        m.d.comb += [
+            self.i.ready.eq(storing),
+            write.addr.eq(Cat(channel, time)),
+            write.data.eq(self.i.payload),
+            write.en.eq(taken),
+            write_sum.addr.eq(time),
+            write_sum.data.eq(Mux(channel == 0, 0, running) + self.i.payload),
+            write_sum.en.eq(taken),
+            read.addr.eq(wanted | time << bits),
+            read_sum.addr.eq(time),
+        ]
+        with m.If(storing & self.discard):
+            m.d.sync += [channel.eq(0), time.eq(0)]
+        with m.Elif(taken):
+            m.d.sync += [
+                running.eq(write_sum.data),
+                channel.eq(Mux(last, 0, channel + 1)),
+                time.eq(time + last),
+            ]
+        m.d.sync += centred.eq(saturate((read.data * channels - read_sum.data) >> bits, 16))
+        return taken & last & (time == samples - 1) & ~self.discard, centred
+
+
+def _magnitude(m: Module, log: Value) -> Value:
+    """The square root of a power, over 128, which is the amplitude of a tone in that bin."""
+    return (lookup(m, log[5:11], ROOTS, name="root") << log[11:] >> 15)[:18]

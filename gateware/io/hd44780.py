@@ -1,0 +1,116 @@
+"""16x2 character displays on a Hitachi HD44780U or its like, over four data lines."""
+
+from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..display.raster import LATENCY
+from ..errors import require
+from ..logic import lookup
+from ..timing import cycles
+
+COLUMNS = 16
+# For the slowest oscillator that the datasheet allows, and a 3.3 V supply.
+_POWER_UP_S = 0.045
+_LONG_S = 4.5e-3
+_SHORT_S = 120e-6
+_PULSE_S = 0.6e-6
+
+
+def _nibbles(fresh: bool) -> list[int]:
+    """The datasheet's start by instruction. Later frames repeat it without blanking the display."""
+    return [
+        3,
+        3,
+        3,
+        2,
+        *(
+            n
+            for byte in (0x28, 0x08 if fresh else 0x0C, 0x01 if fresh else 0x02, 0x06, 0x0C)
+            for n in divmod(byte, 16)
+        ),
+    ]
+
+
+class Hd44780(wiring.Component):
+    """Driver of HD44780 16x2 displays that share their lines but for E. It redraws for ever.
+
+    It never reads, so tie R/W low. Each frame takes about 18 ms a display and starts with the whole
+    set-up, which also brings a display that has lost count of its nibbles back into step.
+
+    Members
+    -------
+    row : Out(range(2 x displays))
+    column : Out(4)
+        The character wanted. Rows 2 and 3 are the second display's.
+    character : In(8)
+        Its code, within 7 cycles.
+    e : Out(displays)
+    rs : Out(1)
+    data : Out(4)
+        Pins; `data` is DB4 to DB7.
+    """
+
+    def __init__(self, *, clock_hz: float, displays: int = 1) -> None:
+        require("clock_hz", clock_hz, 100e3, 500e6)
+        require("displays", displays, 1, 2)
+        self._clock_hz = clock_hz
+        super().__init__(
+            {
+                "row": Out(displays),
+                "column": Out(4),
+                "character": In(8),
+                "e": Out(displays),
+                "rs": Out(1),
+                "data": Out(4),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        power_up, long, short, pulse = (
+            cycles(s, self._clock_hz) for s in (_POWER_UP_S, _LONG_S, _SHORT_S, _PULSE_S)
+        )
+        short = max(short, LATENCY + 1)
+        set_up = len(_nibbles(True))
+        # The nibbles of the set-up, two for a row's address, and then one value for its characters.
+        step, low, fresh = Signal(5), Signal(), Signal(init=1)
+        addressing, writing = step[1:] == set_up // 2, step == set_up + 2
+        command = Mux(
+            fresh,
+            lookup(m, step, _nibbles(True), name="first_set_up"),
+            lookup(m, step, _nibbles(False), name="later_set_up"),
+        )
+        address = Mux(step[0], 0, Mux(self.row[0], 0xC, 0x8))
+        # The first nibble may complete a slow command; and clear and home are slow.
+        slow = (step == 0) | (step == 9)
+        display = Cat(~self.row[1], self.row[1]) if len(self.e) == 2 else 1
+
+        timer = Signal(signed(power_up.bit_length() + 1), init=power_up)
+        m.d.sync += timer.eq(timer - 1)
+        with m.If(timer[-1]), m.FSM():
+            with m.State("busy"):
+                character = Mux(low, self.character[:4], self.character[4:])
+                m.d.sync += [
+                    self.data.eq(Mux(writing, character, Mux(addressing, address, command))),
+                    self.rs.eq(writing),
+                    timer.eq(pulse - 2),
+                ]
+                m.next = "set up"
+            with m.State("set up"):
+                m.d.sync += [self.e.eq(display), timer.eq(pulse - 2)]
+                m.next = "pulse"
+            with m.State("pulse"):
+                m.d.sync += [self.e.eq(0), timer.eq(Mux(slow, long - 2, short - 2))]
+                with m.If(writing):
+                    place = Cat(low, self.column, self.row)
+                    m.d.sync += place.eq(place + 1)
+                    with m.If(low & self.column.all()):
+                        m.d.sync += [
+                            step.eq(Mux(self.row[0], 0, set_up)),
+                            fresh.eq(fresh & ~self.row.all()),
+                        ]
+                with m.Else():
+                    m.d.sync += step.eq(step + 1)
+                m.next = "busy"
+        return m

@@ -1,0 +1,166 @@
+"""Imagery: Cyton -> a trial after the cue -> FFT -> projection -> the nearest centroid."""
+
+from dataclasses import dataclass
+
+from amaranth import Cat, Module, Signal
+from amaranth.lib import wiring
+
+from ..classify.knn import Knn
+from ..classify.projection import ImageryModel, Projection
+from ..dsp.biquad import Biquads
+from ..errors import InputError
+from ..headset.cyton import CHANNELS, SAMPLE_HZ
+from ..io.telemetry import Kind
+from ..logic import saturate
+from ..settings import Settings, setting
+from .amplifier import Amplifier, onsets, steady_pins
+from .base import Pins, System
+from .reporter import Reporter, ReporterSettings, Source
+
+DROPPED_BITS = 2
+"""From a filtered 24-bit reading to the 16 bits of a trial."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImagerySettings(ReporterSettings, Settings):
+    """Everything that can be set in imagery. All but the telemetry are for training, and go into the model."""
+
+    profile: str = setting(
+        "assist",
+        "assist uses log power; classic the waveform and magnitudes.",
+        choices=("assist", "classic"),
+    )
+    pca: str = setting(
+        "diagonal", "The kind of principal components.", choices=("diagonal", "plain")
+    )
+    components: int = setting(3, "Principal components.", 1, 8)
+    elements: int = setting(7, "The best channel and component pairs that decide.", 1, 32)
+    delay_s: float = setting(0.5, "From the cue to the trial.", 0.0, 10.0)
+    trial_s: float = setting(3.0, "The length of a trial.", 2.05, 16.0)
+    low_hz: float = setting(8.0, "assist: the lowest frequency. classic has 1.", 0.5, 60.0)
+    high_hz: float = setting(35.0, "assist: the highest frequency. classic has 50.", 2.0, 120.0)
+
+
+def offset_filter() -> Biquads:
+    """Takes out the amplifier's offset, which is far larger than the signal."""
+    return Biquads(
+        sample_hz=SAMPLE_HZ,
+        high_pass_hz=1,
+        high_pass_order=1,
+        low_pass_hz=0,
+        notch_hz=0,
+        width=24,
+        channels=CHANNELS,
+    )
+
+
+def nearest_centroid(model: ImageryModel) -> Knn:
+    classes = len(model.classes)
+    contents = list(enumerate(model.centroids))
+    return Knn(
+        features=len(model.elements),
+        width=16,
+        templates=classes,
+        classes=classes,
+        k=1,
+        contents=contents,
+    )
+
+
+class Imagery(System):
+    """Tells which of a few movements was imagined in the seconds after a cue."""
+
+    settings_class = ImagerySettings
+
+    def __init__(
+        self, *, clock_hz: float, model: ImageryModel, settings: ImagerySettings | None = None
+    ) -> None:
+        settings = settings or ImagerySettings()
+        if len(model.channels) > CHANNELS:
+            raise InputError(
+                f"it has {len(model.channels)} channels and a Cyton {CHANNELS}: train with --channels"
+            )
+        self.model = model
+        self._amplifier = Amplifier(clock_hz=clock_hz)
+        self._decider = nearest_centroid(model)
+        self._reporter = Reporter(settings, clock_hz=clock_hz)
+        super().__init__(
+            clock_hz,
+            settings,
+            pins=[
+                self._amplifier.pins,
+                Pins("start", "i", "the cue: a trial begins when this rises"),
+                Pins("link", "o", "LED: the Cyton is heard"),
+                Pins("busy", "o", "LED: a trial is under way, and cues are ignored"),
+                *self._reporter.pins,
+                Pins(
+                    "label",
+                    "o",
+                    "LED of a class: high from a decision to the next cue",
+                    range(len(model.classes)),
+                ),
+            ],
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        model, amplifier = self.model, self._amplifier
+        amplifier.wire(m, self.headset)
+        m.submodules.filter = filtered = offset_filter()
+        m.submodules.projection = projection = Projection(model)
+        m.submodules.decider = decider = self._decider
+        wiring.connect(m, projection.o, decider.i)
+        cue = onsets(m, steady_pins(m, self.start, clock_hz=self.clock_hz), amplifier.starts_sample)
+
+        reading, channel = amplifier.readings.payload, Signal(range(CHANNELS))
+        m.d.comb += [
+            filtered.i.valid.eq(amplifier.readings.valid),
+            filtered.i.payload.eq(reading.value),
+            amplifier.readings.ready.eq(filtered.i.ready),
+            filtered.o.ready.eq(1),
+            projection.i.payload.eq(saturate(filtered.o.payload[DROPPED_BITS:], 16)),
+            decider.o.ready.eq(1),
+        ]
+        with m.If(amplifier.taken):
+            m.d.sync += channel.eq(reading.channel)
+
+        # The trial starts `delay` samples after the one that follows the cue's.
+        countdown, result = Signal(range(model.delay + 2)), Signal(8)
+        begins = amplifier.starts_sample
+        with m.FSM() as fsm:
+            with m.State("idle"), m.If(begins & cue):
+                m.d.sync += [countdown.eq(model.delay), self.label.eq(0)]
+                m.next = "delay"
+            with m.State("delay"):
+                m.d.comb += projection.discard.eq(1)
+                m.d.sync += countdown.eq(countdown - begins)
+                with m.If(amplifier.lost):
+                    m.next = "idle"
+                with m.Elif(begins & (countdown == 0)):
+                    m.next = "trial"
+            # A trial that loses samples gives no decision.
+            with m.State("trial"):
+                m.d.comb += projection.i.valid.eq(
+                    filtered.o.valid & (channel < len(model.channels))
+                )
+                with m.If(~projection.i.ready):
+                    m.next = "decide"
+                with m.Elif(amplifier.lost | (begins & reading.after_gap)):
+                    m.next = "idle"
+            with m.State("decide"), m.If(decider.o.valid):
+                label = decider.o.payload.label
+                m.d.sync += [
+                    self.label.eq(Cat(label == n for n in range(len(self.label)))),
+                    result.eq(label),
+                ]
+                m.next = "idle"
+        m.d.sync += [self.link.eq(~amplifier.lost), self.busy.eq(~fsm.ongoing("idle"))]
+
+        self._reporter.wire(
+            m,
+            self,
+            tick=amplifier.tick,
+            periodic={Kind.LOST_PACKETS: amplifier.parser.lost},
+            sources=[Source(Kind.CLASSIFIED, result, decider.o.valid), amplifier.source(m, cue)],
+        )
+        return m

@@ -1,0 +1,94 @@
+"""BCI2000's `.dat`: a text header, then each sample's channels and a vector of states."""
+
+import re
+import urllib.parse
+from pathlib import Path
+
+import numpy as np
+
+from .columns import select
+from .containers import parsing
+from .model import Hints, Signals, require_length
+
+_FORMATS = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
+_IN_MICROVOLTS = {"": 1, "muV": 1, "uV": 1, "mV": 1e3, "V": 1e6}
+
+
+def is_bci2000(head: bytes) -> bool:
+    return bool(re.match(rb"(BCI2000V= *\S+ +)?HeaderLen= *\d+ +SourceCh=", head))
+
+
+def _values(header: str, name: str, sizes: int = 0) -> list[str]:
+    """A parameter's words, after the `sizes` that a list or a matrix starts with."""
+    found = re.search(rf"^\S+ \w+ {name}= *(.*?)\s*(//.*)?$", header, re.MULTILINE)
+    # Labels in braces may stand for a size.
+    text = re.sub(
+        r"\{([^}]*)\}", lambda labels: str(len(labels[1].split())), found[1] if found else ""
+    )
+    return [urllib.parse.unquote(word) for word in text.split()][sizes:]
+
+
+def _state(header: str, vectors: np.ndarray, name: str) -> np.ndarray | None:
+    if not (found := re.search(rf"^{name} (\d+) \d+ (\d+) (\d+)", header, re.MULTILINE)):
+        return None
+    length, byte, bit = map(int, found.groups())
+    word = sum(
+        vectors[:, n].astype(np.int64) << 8 * (n - byte)
+        for n in range(byte, byte + (bit + length + 7) // 8)
+    )
+    return word >> bit & 2**length - 1
+
+
+def _keys(header: str) -> list[list[str]]:
+    """The speller's matrix, by rows. Its codes are the rows and then the columns."""
+    cells, columns = _values(header, "TargetDefinitions"), _values(header, "NumMatrixColumns", 1)
+    if len(cells) < 2 or not columns:
+        return []
+    count, fields, width = int(cells[0]), int(cells[1]), int(columns[0])
+    symbols = cells[2 : 2 + count * fields : fields]
+    return [symbols[n : n + width] for n in range(0, count, width)] if len(symbols) == count else []
+
+
+def read(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signals:
+    with parsing("BCI2000", notices):
+        sizes = dict(re.findall(r"(\w+)= *(\S+)", head.split(b"\n")[0].decode("latin-1")))
+        start, count = int(sizes["HeaderLen"]), int(sizes["SourceCh"])
+        states = int(sizes.get("StatevectorLen") or sizes["StateVectorLength"])
+        row = np.dtype(
+            [
+                ("signal", _FORMATS[sizes.get("DataFormat", "int16")], (count,)),
+                ("states", "u1", (states,)),
+            ]
+        )
+        with path.open("rb") as file:
+            header = file.read(start).decode("latin-1")
+        samples, spare = divmod(path.stat().st_size - start, row.itemsize)
+        if spare:
+            notices.append("left out the last sample, which is cut short")
+        rate = hints.rate or float(_values(header, "SamplingRate")[0].removesuffix("Hz"))
+        require_length(samples / rate)
+        table = np.memmap(path, row, "r", start, (samples,))
+
+        named = _values(header, "ChannelNames")
+        names = (
+            named[1 : 1 + count]
+            if named[:1] == [str(count)]
+            else [str(n + 1) for n in range(count)]
+        )
+        indices = select(names, hints, notices)
+        offsets, gains = (_values(header, name, 1) for name in ("SourceChOffset", "SourceChGain"))
+        units = [re.fullmatch(r"(.*?)(mu|u|m|)(V?)", gains[n]).groups() for n in indices]  # type: ignore[union-attr]
+        found = {"stimulus": "StimulusCode", "target": "StimulusType"}
+        return Signals(
+            [names[n] for n in indices],
+            [table["signal"][:, n] - np.float32(offsets[n]) for n in indices],
+            rate,
+            "uV",
+            [float(number) * _IN_MICROVOLTS[prefix + volts] for number, prefix, volts in units],
+            events={
+                key: state
+                for key, name in found.items()
+                if (state := _state(header, table["states"], name)) is not None
+            },
+            keys=_keys(header),
+        )

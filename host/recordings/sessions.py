@@ -1,0 +1,109 @@
+"""Recordings of several channels, as a Cyton would have made them."""
+
+import itertools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mindgate.gateware.errors import InputError, require
+from mindgate.gateware.headset import cyton
+from mindgate.gateware.headset.cyton import SAMPLE_HZ
+from mindgate.sim.devices.cyton import Mark, Session
+
+from .convert import MICROVOLTS, resampled
+from .model import Hints, Signals, require_length
+
+_LEAD, _REST = SAMPLE_HZ, 3 * SAMPLE_HZ
+
+
+def _microvolts(signals: Signals, hints: Hints, notices: list[str]) -> float:
+    """In one unit of the file. Here a count is the Cyton's."""
+    unit = hints.unit or signals.unit
+    if unit is None:
+        part = np.asarray(signals.channels[0][:50_000], float)
+        size = (
+            np.std(part[SAMPLE_HZ // 10 :] - part[: -SAMPLE_HZ // 10])
+            if len(part) > SAMPLE_HZ
+            else 1
+        )
+        unit = "counts" if size > 250 else "uV" if size > 0.25 else "mV" if size > 2.5e-4 else "V"
+        words = "the Cyton's counts" if unit == "counts" else unit
+        notices.append(f"the values have no unit: assumed {words} (see --unit)")
+    if unit not in MICROVOLTS:
+        raise InputError(f"the unit of {signals.names[0]} is {unit}, which is no voltage")
+    return cyton.MICROVOLTS if unit == "counts" else MICROVOLTS[unit]
+
+
+def _resample(values: NDArray[np.number], rate: float) -> NDArray[np.float64]:
+    # The ripple of the filter would make a tone of an offset, so that goes round it.
+    offset = float(values[0])
+    return np.concatenate(list(resampled(values - np.float64(offset), rate, SAMPLE_HZ))) + offset
+
+
+def _marks(signals: Signals, rate: float) -> list[Mark]:
+    if (codes := signals.events.get("stimulus")) is None:
+        return [
+            Mark(round(t * SAMPLE_HZ), max(1, round(d * SAMPLE_HZ)), 1, text)
+            for t, d, text in signals.annotations
+        ]
+    wanted, ratio = signals.events.get("target"), SAMPLE_HZ / rate
+    edges = np.flatnonzero(np.diff(codes.astype(np.int32), prepend=0, append=0)).tolist()
+    return [
+        Mark(
+            round(start * ratio),
+            max(1, round(end * ratio) - round(start * ratio)),
+            int(codes[start]),
+            "" if wanted is None else str(int(wanted[start:end].any())),
+        )
+        for start, end in itertools.pairwise(edges)
+        if codes[start]
+    ]
+
+
+def to_session(signals: Signals, hints: Hints, notices: list[str], *, delay: int) -> Session:
+    """Separate trials are laid out with rests between, each `delay` samples after its cue."""
+    rate = signals.rate or SAMPLE_HZ
+    require("the sampling rate", rate, 50, 400_000)
+    require_length(len(signals.channels[0]) / rate)
+    if len(signals.channels[0]) < rate:
+        raise InputError("it is under a second long")
+    if signals.rate is None:
+        notices.append(f"it gives no rate: assumed {SAMPLE_HZ} Hz (see --rate)")
+    elif rate != SAMPLE_HZ:
+        notices.append(f"resampled from {rate:g} Hz to {SAMPLE_HZ} Hz")
+    scale, marks = _microvolts(signals, hints, notices) / cyton.MICROVOLTS, _marks(signals, rate)
+
+    rows = []
+    for values, gain in zip(
+        signals.channels, signals.gains or [1.0] * len(signals.channels), strict=True
+    ):
+        if size := signals.trial_samples:
+            # Each trial starts from the level of the rest before it, so that the join is no step.
+            trials = [_resample(trial - trial[0], rate) for trial in np.reshape(values, (-1, size))]
+            row = np.concatenate(
+                [np.pad(trial, (_LEAD + 1 + delay, _REST), "edge") for trial in trials]
+            )
+        else:
+            row = _resample(values, rate)
+        if not np.isfinite(row).all():
+            raise InputError("it holds a value that is not a number")
+        row = np.rint(row * gain * scale)
+        if np.abs(row).max() >= 2**23:
+            notices.append(
+                "clipped samples to the Cyton's 24 bits: is the unit right? (see --unit)"
+            )
+        rows.append(row.clip(-(2**23), 2**23 - 1).astype(np.int32))
+    if signals.trial_samples:
+        period = len(rows[0]) // len(marks)
+        marks = [
+            Mark(n * period + _LEAD, period - _LEAD - _REST - 1, 1, m.label)
+            for n, m in enumerate(marks)
+        ]
+    return Session(
+        signals.names,
+        np.array(rows),
+        marks,
+        signals.keys,
+        separate=bool(signals.trial_samples),
+        from_board=signals.from_board,
+    )

@@ -1,0 +1,69 @@
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mindgate.gateware import Imagery, ImageryModel, InputError
+from mindgate.gateware.classify.projection import POINTS
+from mindgate.gateware.headset.cyton import SAMPLE_HZ
+from mindgate.sim.devices.cyton import Session
+from mindgate.sim.rigs.cyton import CLOCK_HZ, ImageryRig
+from mindgate.sim.world.subjects import MOTOR_CHANNELS, MOVEMENTS, imagery_session
+
+from ..files import about
+from ..recordings import Hints, read_session
+from ..report import plots
+from ..training import imagery
+from .base import Inputs, SystemHost, Trained, model_channels, only_file
+
+
+def read_cues(path: Path, hints: Hints, *, delay: int, like: Any = MOTOR_CHANNELS) -> Session:
+    """In a file with stimulus codes and no annotations, a cue's code is its class."""
+    session = read_session(path, hints, prefer=like, delay=delay)
+    if not session.from_board and any(mark.code != 1 for mark in session.marks):
+        session.marks = [dataclasses.replace(mark, label=str(mark.code)) for mark in session.marks]
+    return session
+
+
+class ImageryHost(SystemHost):
+    design_class, rig_class, model_class = Imagery, ImageryRig, ImageryModel
+    clock_hz = CLOCK_HZ
+
+    def example_model(self, settings: Any) -> ImageryModel:
+        return imagery.fit(
+            imagery.cut_trials([imagery_session(1000, 16)], MOVEMENTS, settings), settings
+        )
+
+    def inputs(
+        self, options: argparse.Namespace, hints: Hints, settings: Any, trained: Trained
+    ) -> Inputs:
+        if not (path := only_file(options, self.name)):
+            return Inputs()
+        model = trained.model
+        session = read_cues(path, hints, delay=model.delay, like=model.channels)
+        with about(path):
+            model_channels(session, model.channels, hints)
+            if any(mark.label for mark in session.marks):
+                session.marks = [mark for mark in session.marks if mark.label in model.classes]
+            if not session.marks:
+                raise InputError(
+                    f"it has no cue for {' or '.join(model.classes)}, which the model tells apart"
+                )
+        return Inputs([session.bursts()], session.duration_s, extras={"session": session})
+
+    def figures(self, rig: Any, run: Any, trained: Trained) -> dict[str, Any]:
+        model, figures = trained.model, {}
+        if run and (
+            known := [e for e in rig.log.of_kind("classified") if e["cued"] in model.classes]
+        ):
+            counts = np.zeros((len(model.classes),) * 2, int)
+            for event in known:
+                counts[model.classes.index(event["cued"]), model.classes.index(event["label"])] += 1
+            figures["Confusion in this run"] = plots.matrix(counts, model.classes)
+        hertz = np.arange(model.first_bin, model.last_bin + 1) * SAMPLE_HZ / POINTS
+        used = [f"{model.channels[channel]}, component {n + 1}" for channel, n in model.elements]
+        spectral = [model.components[n][-len(hertz) :] for _, n in model.elements]
+        figures["The elements that decide"] = plots.weights(hertz, used, spectral, "Hz")
+        return figures | plots.confusion(trained.training, model.classes)

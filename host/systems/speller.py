@@ -1,0 +1,102 @@
+import argparse
+import dataclasses
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mindgate.gateware import InputError, Speller, SpellerModel
+from mindgate.gateware.classify.p300 import DROPPED_BITS
+from mindgate.gateware.control.flasher import COMMON_CODE, RARE_CODE
+from mindgate.gateware.headset.cyton import CHANNELS, MICROVOLTS, SAMPLE_HZ
+from mindgate.sim.devices.cyton import Session
+from mindgate.sim.keypads import LATIN
+from mindgate.sim.rigs.cyton import CLOCK_HZ, SpellerRig
+from mindgate.sim.world.subjects import P300_CHANNELS, p300_calibration
+
+from ..files import about
+from ..recordings import Hints, read_session
+from ..report import plots
+from ..training import speller
+from .base import Inputs, SystemHost, Trained, model_channels, only_file
+
+_log = logging.getLogger(__name__)
+
+
+def read_flashes(path: Path, hints: Hints, settings: Any, *, like: Any = ()) -> Session:
+    """A session with at most eight channels, those of `like` if it has them, and its matrix."""
+    session = read_session(path, hints, prefer=like or P300_CHANNELS)
+    with about(path):
+        if len(session.names) > CHANNELS:
+            raise InputError(
+                f"it has {len(session.names)} channels: pick up to {CHANNELS} with --channels"
+            )
+        codes = {mark.code for mark in session.marks}
+        if max(codes, default=0) > RARE_CODE:
+            raise InputError(f"it has the stimulus code {max(codes)}, and the most is {RARE_CODE}")
+    oddball = {RARE_CODE: "1", COMMON_CODE: "0"}
+    session.marks = [
+        dataclasses.replace(m, label=oddball.get(m.code, m.label)) for m in session.marks
+    ]
+    if (
+        not session.keys
+        and max(codes - oddball.keys(), default=0) == 12 != settings.rows + settings.columns
+    ):
+        session.keys = LATIN if session.from_board else list(zip(*LATIN, strict=True))
+        if not session.from_board:
+            _log.warning(
+                "%s: took codes 1 to 6 for the columns of the Latin matrix, and 7 to 12 for its rows",
+                path,
+            )
+    return session
+
+
+class SpellerHost(SystemHost):
+    design_class, rig_class, model_class = Speller, SpellerRig, SpellerModel
+    clock_hz = CLOCK_HZ
+
+    def trained(self, path: Path | None, settings: Any) -> Trained:
+        return super().trained(path, settings) if path or settings.assist else Trained()
+
+    def example_model(self, settings: Any) -> SpellerModel:
+        return speller.fit([p300_calibration(1000)], settings)[0]
+
+    def inputs(
+        self, options: argparse.Namespace, hints: Hints, settings: Any, trained: Trained
+    ) -> Inputs:
+        if not (path := only_file(options, self.name)):
+            return Inputs(settings={"stimuli": "matrix"})
+        names = (
+            [name for name in trained.model.channels if name]
+            if trained.path and settings.assist
+            else []
+        )
+        session = read_flashes(path, hints, settings, like=names)
+        with about(path):
+            model_channels(session, names, hints)
+            changes = speller.replay_settings(session, settings)
+        return Inputs([session.bursts()], session.duration_s, changes, {"session": session})
+
+    def figures(self, rig: Any, run: Any, trained: Trained) -> dict[str, Any]:
+        figures = {}
+        if run:
+            picks = rig.log.of_kind("selected")
+            symbols, rounds = ([event[key] for event in picks] for key in ("symbol", "rounds"))
+            figures["Selections"] = plots.bars(symbols, rounds, "rounds of flashes")
+        if (waves := plots.numbers(trained.training, "pz", (2, speller.LENGTH))) is not None:
+            times, waves = (
+                np.arange(speller.LENGTH) / SAMPLE_HZ,
+                waves * MICROVOLTS * 2**DROPPED_BITS,
+            )
+            series = {"other flashes": (times, waves[0]), "wanted flashes": (times, waves[1])}
+            figures["Mean epoch at Pz in training"] = plots.lines(series, "s after the flash", "uV")
+        if trained.model:
+            weights = trained.model.weights
+            times = (
+                (np.arange(len(weights[0])) + 0.5) * speller.LENGTH / len(weights[0]) / SAMPLE_HZ
+            )
+            figures["Weights"] = plots.weights(
+                times, trained.model.channels, weights, "s after the flash"
+            )
+        return figures

@@ -1,0 +1,91 @@
+"""The bytes of an OpenBCI Cyton, and what comes on the pins beside them."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mindgate.gateware.headset.cyton import CHANNELS, FOOTER, HEADER, PACKET_BYTES, SAMPLE_HZ
+
+from ..device import Device, Drive
+from .serial import Burst
+
+
+def packets(first: int, counts: ArrayLike) -> NDArray[np.uint8]:
+    """A row for each sample from number `first`. `counts` has a row a channel; the rest are 0."""
+    values = np.asarray(counts, np.int64).T
+    rows = np.zeros((len(values), PACKET_BYTES), np.uint8)
+    rows[:, 0], rows[:, 1], rows[:, -1] = HEADER, (first + np.arange(len(values))) % 256, FOOTER
+    assert values.shape[1] <= CHANNELS
+    rows[:, 2 : 2 + 3 * values.shape[1]] = (values[..., None] >> (16, 8, 0) & 0xFF).reshape(
+        len(values), -1
+    )
+    return rows
+
+
+def burst(first: int, counts: ArrayLike) -> Burst:
+    rows = packets(first, counts)
+    return Burst(np.repeat((first + np.arange(len(rows))) / SAMPLE_HZ, PACKET_BYTES), rows.ravel())
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A stimulus or a cue, in samples. `label` is a cue's class, or for a flash whether it was wanted."""
+
+    start: int
+    length: int
+    code: int
+    label: str = ""
+
+
+@dataclass
+class Session:
+    """A recording of several channels in the Cyton's counts at 250 Hz, a row a channel."""
+
+    names: Sequence[str]
+    counts: NDArray[np.int32]
+    marks: Sequence[Mark]
+    keys: Sequence[Sequence[str]] = field(default_factory=list)
+    """A speller's symbols, by the first group of codes and then the second, where the file says."""
+    separate: bool = False
+    """It was made of separate trials, each of which ends with its mark."""
+    from_board: bool = False
+    """It is a board's own telemetry."""
+
+    def around(self, marks: Collection[Mark]) -> "Session":
+        """The stretch that holds these marks, with a little to spare, and with no other marks."""
+        ordered = sorted(marks, key=lambda mark: mark.start)
+        first = max(0, ordered[0].start - 2 * SAMPLE_HZ)
+        counts = self.counts[:, first : ordered[-1].start + 2 * SAMPLE_HZ]
+        return replace(
+            self, counts=counts, marks=[replace(m, start=m.start - first) for m in ordered]
+        )
+
+    @property
+    def duration_s(self) -> float:
+        return self.counts.shape[1] / SAMPLE_HZ
+
+    def bursts(self) -> Iterator[Burst]:
+        """Sample n goes out as packet n + 1, after a packet for the parser to lock on.
+
+        The last is held for two seconds more, which gives the gateware time to decide.
+        """
+        yield burst(0, self.counts[:, :1])
+        for first in range(0, self.counts.shape[1], SAMPLE_HZ):
+            yield burst(first + 1, self.counts[:, first : first + SAMPLE_HZ])
+        yield burst(self.counts.shape[1] + 1, self.counts[:, -1:].repeat(2 * SAMPLE_HZ, axis=1))
+
+
+class MarkPins(Device):
+    """Puts each mark's code on a port, from the time at which its sample goes out."""
+
+    def __init__(self, port: str, marks: Sequence[Mark]) -> None:
+        times = [
+            (m.start + 1 + offset) / SAMPLE_HZ for m in marks for offset in (0, m.length - 0.5)
+        ]
+        self._drives = [Drive(port, times, [level for mark in marks for level in (mark.code, 0)])]
+
+    def drive(self, until: float) -> list[Drive]:
+        drives, self._drives = self._drives, []
+        return drives

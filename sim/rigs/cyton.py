@@ -1,0 +1,104 @@
+"""The speller and imagery on the virtual board. Their results are read from the telemetry pin."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any
+
+from mindgate.gateware.headset.cyton import BAUD, SAMPLE_HZ
+from mindgate.gateware.io.telemetry import Kind
+from mindgate.gateware.systems.imagery import Imagery
+from mindgate.gateware.systems.speller import Speller
+
+from ..board import VirtualBoard
+from ..devices.cyton import MarkPins, Session
+from ..devices.serial import Burst
+from ..keypads import Keypad, keypad_for
+from ..telemetry import Records, Typist
+from ..world.subjects import Watcher, imagery_session
+from .base import Options, Rig
+
+CLOCK_HZ = 4 * BAUD
+PHRASES = {(3, 4): "我要水", (6, 6): "HELLO"}
+"""What the generated person types: in Chinese, "I want water"."""
+
+
+class SpellerRig(Rig):
+    """Replays `session`; or else a generated person watches the matrix, and types a phrase."""
+
+    baud = BAUD
+    scenario_s = 1800.0
+
+    def __init__(
+        self, board: VirtualBoard, design: Speller, options: Options, session: Session | None = None
+    ) -> None:
+        self.watcher = Watcher(options.seed)
+        super().__init__(board, design, options)
+        size = self.settings.rows, self.settings.columns
+        self.keypad = Keypad(session.keys) if session and session.keys else keypad_for(*size)
+        self.session, self._typist = session, Typist(self.keypad)
+        self.phrase = PHRASES.get(size) or self.keypad.labels()[-1]
+        if session:
+            board.plug(MarkPins("stimulus", session.marks))
+        else:
+            board.plug(self.watcher)
+            self._look()
+        self.listen(self._take)
+
+    def generate(self) -> list[Iterable[Burst]]:
+        return [self.watcher.stream()]
+
+    def _look(self) -> None:
+        if not self.scenario_over():
+            self.watcher.key = divmod(self.keypad.next_key(self.phrase), self.keypad.columns)
+
+    def _take(self, records: Records) -> None:
+        for event in self._typist.feed(records):
+            self.log.events.append(event)
+            if not self.session:
+                self._look()
+
+    def scenario_over(self) -> bool:
+        # Only the Zhuyin keypad can take a character back.
+        text = self.keypad.text
+        return text == self.phrase or (
+            len(text) >= len(self.phrase) and type(self.keypad) is Keypad
+        )
+
+    def summary(self) -> dict[str, Any]:
+        return {"text": self.keypad.text}
+
+
+class ImageryRig(Rig):
+    """Replays `session`, or six generated trials. Each of its marks is a cue."""
+
+    baud = BAUD
+
+    def __init__(
+        self, board: VirtualBoard, design: Imagery, options: Options, session: Session | None = None
+    ) -> None:
+        self.session = session = session or imagery_session(options.seed, 6)
+        super().__init__(board, design, dataclasses.replace(options, streams=[session.bursts()]))
+        self._classes = design.model.classes
+        board.plug(
+            MarkPins(
+                "start", [dataclasses.replace(mark, length=25, code=1) for mark in session.marks]
+            )
+        )
+        self._judged_after_s = (design.model.delay + design.model.samples) / SAMPLE_HZ - 0.1
+        self.listen(self._take)
+
+    def _take(self, records: Records) -> None:
+        for time, _, value in records.among(Kind.CLASSIFIED):
+            cued = [
+                m.label
+                for m in self.session.marks
+                if m.start / SAMPLE_HZ + self._judged_after_s <= time
+            ]
+            self.log.add(time, "classified", label=self._classes[value], cued=cued[-1] or None)
+
+    def summary(self) -> dict[str, Any]:
+        known = [
+            event for event in self.log.of_kind("classified") if event["cued"] in self._classes
+        ]
+        right = sum(event["label"] == event["cued"] for event in known)
+        return {"right": right, "trials": len(known)} if known else {}
