@@ -65,6 +65,7 @@ def report() -> str:
                 f"{60 / seconds * _bits(right):.1f}",
             )
         )
+    heading = "Scoring", "`.dat` letters", "`.csv` letters", "Mean rounds", "Letters a minute", "Bits a minute"
     return f"""
 Each file is replayed through the whole speller, with a model trained on the other files of its kind.
 **The filters, bins, score limit and stopping margin were chosen on these same 20 letters**, and
@@ -72,4 +73,4 @@ neighbouring choices lose one or two of the `.csv` letters. Rates include each r
 between letters (8.5 s and 5 s), and bits are by Wolpaw's formula for 36 symbols. `.dat`: BCI2000's
 sample files. `.csv`: Wadsworth Center, BCI Competition II, set IIb.
 
-{table(("Scoring", "`.dat` letters", "`.csv` letters", "Mean rounds", "Letters a minute", "Bits a minute"), rows)}"""
+{table(heading, rows)}"""

@@ -91,7 +91,7 @@ class Compiled:
                 "fast",
                 "--x-initial",
                 "fast",
-                *["-Wno-fatal"] * bool(verilog),
+                "-Wno-fatal",
             ],
             compiler_flags=["-O1" if verilog else "-O2", "-shared", "-Wl,-Bsymbolic"],
             trace=trace,

@@ -84,7 +84,7 @@ class Analyser(System):
         m.submodules.filters = filters = self._filters
         m.submodules.spectrum = spectrum = Spectrum(waveforms=True)
         m.submodules.alarm = alarm = AmplitudeAlarm(threshold=self.settings.alarm_counts)
-        m.submodules.scope = scope = Scope(first_page=2, pages=5, shift=4)
+        scope = Scope(first_page=2, pages=5, shift=4)
         wiring.connect(m, listener.receiver.raw, filters.i)
         m.d.comb += filters.o.ready.eq(1)
         for sink in (spectrum.i[0], alarm.i, scope.i):
@@ -110,7 +110,7 @@ class Analyser(System):
     def _show(self, m: Module, spectrum: Spectrum, scope: Scope, attention: Value) -> None:
         health, levels, switches = self._listener.health, spectrum.levels, Signal(2, init=0b11)
         m.submodules.view_sync = cdc.FFSynchronizer(self.view, switches, init=0b11)
-        m.submodules.bars = bars = Bars([_BANDS_CHART, _SPECTRUM_CHART], first_page=2, pages=5)
+        bars = Bars([_BANDS_CHART, _SPECTRUM_CHART], first_page=2, pages=5)
         m.d.comb += [
             bars.i.valid.eq(levels.valid),
             bars.i.payload.eq(levels.payload),

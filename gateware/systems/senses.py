@@ -126,7 +126,7 @@ class Senses(Headsets):
 
     def scope(self, m: Module, index: int, *, first_page: int) -> Scope:
         """A trace of one headset's raw signal, three pages high."""
-        m.submodules[f"scope_{index}"] = scope = Scope(first_page=first_page, pages=3)
+        scope = Scope(first_page=first_page, pages=3)
         m.d.comb += [
             scope.i.valid.eq(self.strobes[index]),
             scope.i.payload.eq(self.receivers[index].raw.payload),

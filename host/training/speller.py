@@ -60,6 +60,7 @@ def replay_settings(session: Session, settings: SpellerSettings) -> dict[str, An
         "gap_s": gap_s,
         "pause_s": gap_s + 2,
     }
+    replay["pz_channel"] = pz_channel(session.names, settings)
     # With no pauses to go by, only the settings can say where a letter ends.
     return replay | (
         {"rounds": rounds} if 1 <= rounds <= 63 and (len(blocks) > 1 or rounds <= 20) else {}

@@ -27,7 +27,8 @@ def synthesise(design, family, folder):
     (folder / "top.il").write_text(to_rtlil(design, "top"))
     yowasp.yosys(
         f"{yowasp.READ_DESIGN}{FLOWS[family]} -top top\nwrite_json top.json\n"
-        "splitnets\nopt_clean -purge\nwrite_verilog -noattr netlist.v\n",
+        # Unused bits of block RAM are X in the netlist, and 0 in a bitstream.
+        "setundef -zero -params\nsplitnets\nopt_clean -purge\nwrite_verilog -noattr netlist.v\n",
         folder,
     )
     assert len(json.loads((folder / "top.json").read_text())["modules"]["top"]["cells"]) > 2000
