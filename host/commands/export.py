@@ -52,7 +52,12 @@ def _parse(assignments: list[str]) -> dict[str, Any]:
 def core_defaults(core: type) -> dict[str, Any]:
     """The parameters of a core that can be set, which is all but its clock."""
     parameters = inspect.signature(core).parameters
-    return {n: p.default for n, p in parameters.items() if isinstance(p.default, int | float | str)}
+    return {
+        name: parameter.default
+        for name, parameter in parameters.items()
+        # A core with no constructor of its own shows Amaranth's, which has `src_loc_at`.
+        if isinstance(parameter.default, int | float | str) and name != "src_loc_at"
+    }
 
 
 def make_core(

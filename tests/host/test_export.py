@@ -4,7 +4,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from amaranth import Module
+from amaranth.lib import wiring
 
+from mindgate.gateware.verilog import to_verilog
 from mindgate.host.catalog import CORES
 from mindgate.host.systems import SYSTEMS
 from mindgate.sim import verilator
@@ -26,6 +29,36 @@ def test_every_export_is_clean_verilog_2001(mindgate, tmp_path, name):
         subprocess.run(
             ["iverilog", "-g2001", "-s", name, "-o", "out", "out.v"], cwd=tmp_path, check=True
         )
+
+
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="needs iverilog")
+def test_bits_that_are_set_to_a_constant_are_not_x_in_icarus(tmp_path):
+    class Half(wiring.Component):
+        i: wiring.In(2)
+        o: wiring.Out(8)
+
+        def elaborate(self, platform):
+            m = Module()
+            with m.Switch(self.i):
+                for case in range(3):
+                    with m.Case(case):
+                        m.d.comb += self.o[:4].eq(5 + case)
+            return m
+
+    (tmp_path / "half.v").write_text(
+        to_verilog(Half(), "half")
+        + """module bench; reg [1:0] i = 1; wire [7:0] o; half h(.i(i), .o(o));
+        initial #1 $display("%h", o); endmodule"""
+    )
+    subprocess.run(["iverilog", "-g2001", "-o", "out", "half.v"], cwd=tmp_path, check=True)
+    assert subprocess.check_output(["vvp", "out"], cwd=tmp_path, text=True) == "06\n"
+
+
+def test_the_header_gives_fields_and_only_real_parameters(mindgate, tmp_path):
+    assert mindgate.json("export", "cyton")["parameters"] == {}
+    lines = [line.strip("/ ") for line in (tmp_path / "cyton.v").read_text().splitlines()]
+    start = lines.index("output  o_payload[27:0]") + 1
+    assert lines[start:][:3] == ["[23:0] value (signed)", "[26:24] channel", "[27] after_gap"]
 
 
 def test_parameters_and_settings_from_the_command_line(mindgate, tmp_path):
