@@ -1,0 +1,73 @@
+"""The generated pages are current, and their examples work as printed."""
+
+import inspect
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from amaranth import Module, Signal, Value
+from amaranth.back import rtlil
+
+from benchmarks import pages
+from benchmarks.common import ROOT
+from mindgate.gateware import Stop
+from mindgate.gateware.display.common import STOP_WORDS
+from mindgate.host.catalog import CORES
+
+
+def read(page):
+    return (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
+def example(core, language):
+    section = read("cores.md").split(f"\n### {core}\n")[1].split("\n### ")[0]
+    (code,) = re.findall(rf"```{language}\n(.*?)```", section, re.DOTALL)
+    return code
+
+
+def test_the_cores_page_is_current():
+    assert read("cores.md") == pages.page("cores.md"), "run `python -m benchmarks.pages`"
+
+
+def test_no_default_pin_has_moved():
+    assert read("wiring.md") == pages.page("wiring.md"), (
+        "people wire to these pins: only if the change is meant, run `python -m benchmarks.pages`"
+    )
+
+
+def test_the_wiring_page_explains_every_fault_that_stops_the_chair():
+    faults = [stop for stop in Stop if Stop.BLINK.value < stop.value <= Stop.SENSOR_FAULT.value]
+    table = read("wiring.md").split("## What the display shows")[1]
+    assert set(re.findall("`STOP: (.*?)`", table)) == {STOP_WORDS[stop] for stop in faults}
+
+
+@pytest.mark.parametrize("core", CORES)
+def test_the_amaranth_example_elaborates(core):
+    names = {}
+    exec(example(core, "python"), names)
+    m = Module()
+    inputs = [Signal(64, name=name) for name in inspect.signature(names["example"]).parameters][1:]
+    outputs = names["example"](m, *inputs)
+    outputs = [Value.cast(out) for out in (outputs if isinstance(outputs, tuple) else [outputs])]
+    pins = [Signal(out.shape(), name=f"out_{index}") for index, out in enumerate(outputs)]
+    m.d.comb += [pin.eq(out) for pin, out in zip(pins, outputs, strict=True)]
+    assert f"module \\top.{core}\n" in rtlil.convert(m, ports=[*inputs, *pins])
+
+
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="needs iverilog")
+@pytest.mark.parametrize("core", CORES)
+def test_the_verilog_example_compiles_against_its_export(mindgate, tmp_path, core):
+    code = example(core, "verilog")
+    mindgate.json(*shlex.split(code.splitlines()[0].removeprefix("// mindgate ")))
+    (tmp_path / "example.v").write_text(code)
+    done = subprocess.run(
+        ["iverilog", "-g2001", "-Wall", "-s", "example", "-o", "out", "example.v", f"{core}.v"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    # A port of the wrong width, an input left floating and an undeclared wire are only warnings.
+    assert "example.v" not in done.stderr
