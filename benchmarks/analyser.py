@@ -1,5 +1,7 @@
 """The analyser's arithmetic against floating point, and its results on real recordings."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,15 +9,17 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from mindgate.gateware import Biquads, Fft
-from mindgate.gateware.dsp.bands import BANDS
-from mindgate.gateware.dsp.spectrum import FRACTION_BITS
+from mindgate.gateware.dsp.bands import Level
+from mindgate.gateware.dsp.spectrum import ATTENTION_LEVEL, BAND_LEVELS, BINS, FRACTION_BITS, LEVELS
+from mindgate.gateware.io.telemetry import Kind
 from mindgate.host.recordings import Hints, headset_bytes, read_recording
 from mindgate.host.recordings.model import Samples
-from mindgate.sim.board import VirtualBoard
+from mindgate.sim.board import Compiled, VirtualBoard
 from mindgate.sim.cores import CoreBoard, compile_core
 from mindgate.sim.front_end import compile_front_end, decode
 from mindgate.sim.rigs.analyser import AnalyserRig
 from mindgate.sim.rigs.base import Event, Options
+from mindgate.sim.telemetry import band_power
 
 from .common import columns, compiled, recordings, table
 
@@ -34,10 +38,10 @@ def transform(
     )
 
 
-def fft_decibels(blocks: NDArray[np.number]) -> float:
+def fft_decibels(fft: Compiled, blocks: NDArray[np.number]) -> float:
     """The worst signal-to-error ratio of these blocks of samples, aligned as the analyser aligns them."""
     ratios = []
-    with CoreBoard(compile_core(Fft())) as board:
+    with CoreBoard(fft) as board:
         for block in np.asarray(blocks).astype(int) << FRACTION_BITS:
             exact = np.fft.fft(block)
             ratios.append(np.linalg.norm(exact) / np.linalg.norm(transform(board, block) - exact))
@@ -54,6 +58,12 @@ def generated_blocks() -> dict[str, Array]:
     }
 
 
+def real_blocks() -> NDArray[np.int64]:
+    return np.vstack(
+        [columns(path)[0, : 20 * 512].reshape(-1, 512) for path in recordings("everyday/*.csv")]
+    )
+
+
 def float_filters(mains_hz: float = 60) -> Array:
     high, low = (
         signal.butter(2, hz, kind, fs=512, output="sos")
@@ -62,8 +72,9 @@ def float_filters(mains_hz: float = 60) -> Array:
     return np.vstack([high, low, np.concatenate(signal.iirnotch(mains_hz, 5, fs=512))])
 
 
-def run_filters(core: Biquads, samples: NDArray[np.number]) -> NDArray[np.int64]:
-    with CoreBoard(compile_core(core)) as board:
+def run_filters(filters: Compiled, samples: NDArray[np.number]) -> NDArray[np.int64]:
+    with CoreBoard(filters) as board:
+        core = board.core
         board.send(
             "i",
             (np.asarray(samples, int) % 2 ** len(core.i.payload)).tolist(),
@@ -72,60 +83,57 @@ def run_filters(core: Biquads, samples: NDArray[np.number]) -> NDArray[np.int64]
         return np.array(board.receive(after=core.cycles))
 
 
-def filter_figures(mains_hz: int) -> tuple[float, float]:
+def filter_figures(
+    run: Callable[[NDArray[np.int64]], NDArray[np.int64]], mains_hz: int
+) -> tuple[float, float]:
     """The largest difference from SciPy from 1 to 42 Hz, and the loss at the mains, in decibels."""
     hertz, times = np.array([1, 2, 5, 10, 20, 30, 42, mains_hz]), np.arange(6 * 512) / 512
-    output = run_filters(
-        Biquads(notch_hz=mains_hz),
-        np.rint(2000 * np.sin(2 * np.pi * np.outer(hertz, times)).sum(0)),
-    )
+    output = run(np.rint(2000 * np.sin(2 * np.pi * np.outer(hertz, times)).sum(0)).astype(int))
     # Half a count is the least that the output could show.
     gains = np.maximum(np.abs(np.fft.rfft(output[-512:]))[hertz] / 256, 0.5) / 2000
     exact = np.abs(signal.sosfreqz(float_filters(mains_hz), hertz[:-1], fs=512)[1])
     return np.abs(20 * np.log10(gains[:-1] / exact)).max(), -20 * np.log10(gains[-1])
 
 
-def analyse(path: Path, *channels: str) -> list[Event]:
-    model, recording = (
-        compiled("analyser", display="none"),
-        read_recording(path, Hints(channels))[0],
-    )
+def analyse(path: Path, *channels: str) -> tuple[list[Event], Array]:
+    """The events, and the power in each of `LEVELS` with a row a second, from the telemetry pin."""
+    model, recording = compiled("analyser"), read_recording(path, Hints(channels))[0]
+    words: list[int] = []
     with VirtualBoard(model) as board:
         options = Options(streams=[headset_bytes(recording, None, contact=True)])
-        return AnalyserRig(board, model.design, options).run().events
+        rig = AnalyserRig(board, model.design, options)
+        board.unplug(rig.panel)
+        rig.listen(lambda records: words.extend(records.of(Kind.LEVEL)[1].tolist()))
+        events = rig.run().events
+    powers = [band_power(level.log) for level in map(Level.from_bits, words) if level.index >= BINS]
+    return events, np.reshape(powers, (-1, len(LEVELS)))
 
 
 def band_powers(path: Path) -> tuple[Array, Array]:
     """At Oz, a row a second: from the gateware, and in floating point."""
-    found = np.array(
-        [
-            [event[name] for name in BANDS]
-            for event in analyse(path, "Oz")
-            if event["kind"] == "bands"
-        ]
-    )
     recording = read_recording(path, Hints(["Oz"]))[0]
     assert isinstance(recording, Samples)
     filtered = signal.sosfilt(float_filters(), recording.counts - float(recording.counts[0]))
     powers = (
         2 * np.abs(np.fft.rfft(filtered[: len(filtered) // 512 * 512].reshape(-1, 512)) / 512) ** 2
     )
-    return found, np.transpose(
-        [powers[:, first : last + 1].sum(axis=1) for first, last in BANDS.values()]
+    return analyse(path, "Oz")[1], np.transpose(
+        [powers[:, first : last + 1].sum(axis=1) for first, last in LEVELS]
     )
 
 
-def eyes() -> tuple[float, float]:
-    """The largest error of any band in any second, in decibels; and alpha closed over alpha open."""
-    results = [band_powers(path) for path in recordings("eyes/*.edf")]
-    # The files end in a second of zeros, which has no power to compare.
-    error = max(np.abs(10 * np.log10(found / exact))[exact > 1].max() for found, exact in results)
-    return error, results[1][0][:, 2].mean() / results[0][0][:, 2].mean()
+def eyes() -> tuple[float, float, float]:
+    """The largest error of any band in any second, in decibels; and the mean power with eyes closed
+    over that with eyes open, from 8 to 13 Hz and from 8 to 15 Hz. No second is left out."""
+    opened, closed = (band_powers(path) for path in recordings("eyes/*.edf"))
+    error = max(np.abs(10 * np.log10(found / exact)).max() for found, exact in (opened, closed))
+    rise = closed[0].mean(axis=0) / opened[0].mean(axis=0)
+    return error, rise[ATTENTION_LEVEL - BINS], rise[BAND_LEVELS["alpha"] - BINS]
 
 
 def _correlation() -> tuple[float, int]:
     (path,) = recordings("captures/rest.bin")
-    ours = [event for event in analyse(path) if event["kind"] == "attention"]
+    ours = [event for event in analyse(path)[0] if event["kind"] == "attention"]
     pairs = [
         (known[-1]["attention"], status["attention"])
         for status in decode(compile_front_end(), read_recording(path)[0].bursts()).status
@@ -137,27 +145,27 @@ def _correlation() -> tuple[float, int]:
 
 def report() -> str:
     """Analyser"""
-    eeg = np.vstack(
-        [columns(path)[0, : 20 * 512].reshape(-1, 512) for path in recordings("everyday/*.csv")]
-    )
-    blocks = generated_blocks() | {"real EEG, 60 blocks": eeg}
+    fft = compile_core(Fft())
+    blocks = generated_blocks() | {"real EEG, 60 blocks": real_blocks()}
     rows = [
-        (f"FFT against NumPy, worst block: {name}", f"{fft_decibels(each):.1f} dB")
+        (f"FFT against NumPy, worst block: {name}", f"{fft_decibels(fft, each):.1f} dB")
         for name, each in blocks.items()
     ]
     for mains_hz in (50, 60):
-        error, loss = filter_figures(mains_hz)
+        filters = compile_core(Biquads(notch_hz=mains_hz))
+        error, loss = filter_figures(partial(run_filters, filters), mains_hz)
         rows.append(
             (f"Filters for {mains_hz} Hz mains: furthest from SciPy, 1 to 42 Hz", f"{error:.3f} dB")
         )
         rows.append(
             (f"Filters for {mains_hz} Hz mains: loss at {mains_hz} Hz", f"at least {loss:.0f} dB")
         )
-    error, rise = eyes()
+    error, narrow, wide = eyes()
     correlation, seconds = _correlation()
     rows += [
         ("Band powers at Oz against floating point, worst band and second", f"{error:.2f} dB"),
-        ("Alpha at Oz, eyes closed over eyes open", f"{rise:.1f}"),
+        ("Alpha at Oz, eyes closed over eyes open: 8 to 13 Hz, as attention uses", f"{narrow:.2f}"),
+        ("Alpha at Oz, eyes closed over eyes open: 8 to 15 Hz, as displayed", f"{wide:.2f}"),
         (
             f"Correlation of our attention with the headset's, over {seconds} s",
             f"{correlation:.2f}",
@@ -166,5 +174,9 @@ def report() -> str:
     return f"""
 Real EEG for the FFT: inyukwo1/MindwaveBCI. Eyes open and closed: Schalk et al., PhysioNet eegmmidb.
 Attention: `rest.bin`, from akloster/python-mindwave.
+
+The rise of alpha is one person's: the mean of the gateware's band power over all 61 seconds with eyes
+closed, over the same with eyes open. Each second is a block with no window. The wider band rises
+less because its 14 and 15 Hz bins rise much less than the rest.
 
 {table(("Measure", "Result"), rows)}"""

@@ -25,6 +25,7 @@ class Bars(wiring.Component):
     Members
     -------
     i : In(stream of Level, always ready)
+        An index of `GAP` or more is ignored.
     chart : In(range(len(charts)))
     raster : In(Raster)
     inside : Out(1)
@@ -33,7 +34,8 @@ class Bars(wiring.Component):
 
     def __init__(self, charts: list[list[int]], *, first_page: int, pages: int) -> None:
         require("pages", pages, 1, PAGES - first_page)
-        require("the columns of a chart", min(map(len, charts)), COLUMNS, COLUMNS)
+        for chart in charts:
+            require("the columns of a chart", len(chart), COLUMNS, COLUMNS)
         self._columns = [index for chart in charts for index in chart]
         self._first_page, self._last_page = first_page, first_page + pages - 1
         source = stream.Signature(Level, always_ready=True)
@@ -54,7 +56,7 @@ class Bars(wiring.Component):
         m.d.comb += [
             write.addr.eq(level.index),
             write.data.eq(Mux(at_least(level.log, FLOOR), level.log[9:] - (FLOOR >> 9), 0)),
-            write.en.eq(self.i.valid),
+            write.en.eq(self.i.valid & ~at_least(level.index, GAP)),
             self.inside.eq(at_least(page, self._first_page) & ~at_least(page, self._last_page + 1)),
         ]
         rise = Signal(3)

@@ -93,7 +93,14 @@ class Spectrum(wiring.Component):
                     m.d.sync += self.channel.eq(~self.channel & (len(due) == 2))
             with m.State("load"):
                 sample = one_hot(mine, [each.as_unsigned() for each in samples]).as_signed()
-                m.d.comb += [fft.i.valid.eq(fetched), fft.i.payload.re.eq(sample << FRACTION_BITS)]
+                # The point is driven whole: a constant half would become an `always @*` that reads
+                # nothing, which never runs.
+                real = Signal.like(fft.i.payload.re)
+                m.d.comb += [
+                    real.eq(sample << FRACTION_BITS),
+                    fft.i.payload.eq(real.as_unsigned()),
+                    fft.i.valid.eq(fetched),
+                ]
                 with m.If(last):
                     m.next = "measure"
             with m.State("measure"):

@@ -90,7 +90,9 @@ class Analyser(System):
         for sink in (spectrum.i[0], alarm.i, scope.i):
             m.d.comb += [sink.valid.eq(filters.o.valid), sink.payload.eq(filters.o.payload)]
         steadiness = add_steadiness(m, self.settings, spectrum, 0, listener.health)
-        m.d.sync += self.alarm.eq(Cat(alarm.lamp, alarm.sustained))
+        # The alarm counts samples, so without them it would hold its last state for ever.
+        lost = listener.health.link == Link.LOST
+        m.d.sync += self.alarm.eq(Mux(lost, 0, Cat(alarm.lamp, alarm.sustained)))
 
         self._show(m, spectrum, scope, Mux(steadiness.known, steadiness.attention, 101))
         now = state(m, level=steadiness.attention, detail=Cat(steadiness.known, self.alarm))

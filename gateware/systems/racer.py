@@ -118,7 +118,10 @@ class Racer(System):
         m.d.comb += self.heartbeat.eq(Cat(guard.heartbeat for guard in guards).all())
 
         m.submodules.tune = tune = Tune(clock_hz=self.clock_hz)
-        finishing = Cat(lane.over & (lane.phase == LanePhase.RACING) for lane in lanes).any()
+        # A lane can be halted in the very tick that takes its last point.
+        finishing = lanes[0].over & lanes[0].phase.as_value().matches(
+            LanePhase.RACING.value, LanePhase.HALTED.value
+        )
         m.d.comb += [tune.tick.eq(tick), tune.play.eq(finishing), self.speaker.eq(tune.speaker)]
         self._show(m)
         periodic = {Kind.BAD_PACKETS: headsets.bad_packets}
