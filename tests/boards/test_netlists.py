@@ -4,9 +4,14 @@ import json
 from importlib import resources
 
 import pytest
+from amaranth import Module
+from amaranth.lib import memory
 
-from mindgate.boards import yowasp
+from mindgate.boards import flow, yowasp
+from mindgate.boards.catalog import BOARDS, make_platform
+from mindgate.boards.pins import assign, default_map
 from mindgate.gateware import Wheelchair, WheelchairSettings
+from mindgate.gateware.systems.base import Pins, System
 from mindgate.gateware.verilog import to_rtlil
 from mindgate.sim.board import CLOCK_HZ, Compiled, VirtualBoard
 from mindgate.sim.devices.headset import steady_stream
@@ -15,19 +20,57 @@ from mindgate.sim.rigs.base import Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 from tests.shared import GOOD, blinking, motion
 
-FLOWS = {
-    "ice40": "synth_ice40",
-    # Yosys has no model of the Spartan-3E's block RAM, so LUT RAM and logic stand in for it.
-    "xilinx": "synth_xilinx -family xc3se -ise -flatten -noiopad -noclkbuf -nobram",
-}
+pytestmark = pytest.mark.synthesis
+
+# Yosys has no model of the Spartan-3E's block RAM, so LUT RAM and logic stand in for it.
+XILINX = (
+    f"{yowasp.READ_DESIGN}"
+    "synth_xilinx -family xc3se -ise -flatten -noiopad -noclkbuf -nobram -top top\n"
+)
 
 
-def synthesise(design, family, folder):
+class Rom(System):
+    """A table of 7 bits, like the font, which leaves a bit of each byte of block RAM unused."""
+
+    CONTENTS = tuple(address * 37 % 127 for address in range(512))
+
+    def __init__(self):
+        pins = [Pins("address", "i", "", range(9)), Pins("word", "o", "", range(7))]
+        super().__init__(12e6, None, pins=pins)
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.table = table = memory.Memory(shape=7, depth=512, init=self.CONTENTS)
+        port = table.read_port()
+        m.d.comb += port.addr.eq(self.address)
+        m.d.sync += self.word.eq(port.data)
+        return m
+
+
+@pytest.fixture(scope="module")
+def ice40_build(tmp_path_factory):
+    """What the real flow leaves behind: its Yosys script, and the netlist that it routed."""
+    folder, board, rom = tmp_path_factory.mktemp("rom"), BOARDS["ice40_hx8k_b_evn"], Rom()
+    platform = make_platform(board)
+    wires = assign(rom.pins, board, platform, default_map(board, platform))
+    flow.build(platform, rom, wires, {}, folder)
+    return folder
+
+
+def test_an_ice40_block_ram_with_unused_bits_keeps_its_contents(ice40_build):
+    """Yosys 0.71 reorders the contents with XORs, so an unused bit that is X spoils a used one."""
+    cells = json.loads((ice40_build / "top.json").read_text())["modules"]["top"]["cells"]
+    (ram,) = (cell for cell in cells.values() if cell["type"] == "SB_RAM40_4K")
+    ones = sum(ram["parameters"][f"INIT_{row:X}"].count("1") for row in range(16))
+    assert ones == sum(word.bit_count() for word in Rom.CONTENTS)
+
+
+def synthesise(design, family, script, folder):
     """The netlist, and the models of its cells."""
     (folder / "top.il").write_text(to_rtlil(design, "top"))
     yowasp.yosys(
-        f"{yowasp.READ_DESIGN}{FLOWS[family]} -top top\nwrite_json top.json\n"
-        # Unused bits of block RAM are X in the netlist, and 0 in a bitstream.
+        f"{script}write_json top.json\n"
+        # Bits of block RAM that are X in the netlist are 0 in a bitstream.
         "setundef -zero -params\nsplitnets\nopt_clean -purge\nwrite_verilog -noattr netlist.v\n",
         folder,
     )
@@ -49,9 +92,11 @@ def ride(verilog=None):
         return motion(rig.run().events), rig.motors.demands, rig.panel.frame
 
 
-@pytest.mark.synthesis
-@pytest.mark.parametrize("family", FLOWS)
-def test_the_netlist_drives_the_same_pins_in_the_same_cycles(tmp_path, family):
+@pytest.mark.parametrize("family", ["ice40", "xilinx"])
+def test_the_netlist_drives_the_same_pins_in_the_same_cycles(request, tmp_path, family):
+    script = XILINX
+    if family == "ice40":
+        script = (request.getfixturevalue("ice40_build") / "top.ys").read_text()
     expected = ride()
     assert expected[0] == [
         ("move", None),
@@ -59,4 +104,4 @@ def test_the_netlist_drives_the_same_pins_in_the_same_cycles(tmp_path, family):
         ("move", None),
         ("stop", "link_lost"),
     ]
-    assert ride(lambda design: synthesise(design, family, tmp_path)) == expected
+    assert ride(lambda design: synthesise(design, family, script, tmp_path)) == expected
