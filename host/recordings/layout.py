@@ -17,6 +17,9 @@ UNITS |= {"counts": "counts", "ms": "ms", "s": "s", "sec": "s", "seconds": "s", 
 
 Splitter = Callable[[str], list[str]]
 
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and starts no comment.
+_COMMENT = re.compile(r"\s*(%|//|#(?!(N/A|NV|[A-Z]+(/0)?[!?])\s*([,;|\t]|$)))")
+
 
 def number(cell: str) -> float | None:
     """A finite number, with a decimal point or comma, or None."""
@@ -47,7 +50,7 @@ def _splitter(separator: str | None) -> Splitter:
 
 
 def is_blank(line: str) -> bool:
-    return not line.strip(' \t,;|"') or line.lstrip().startswith(("#", "%", "//"))
+    return not line.strip(' \t,;|"') or _COMMENT.match(line) is not None
 
 
 @dataclass(frozen=True)
@@ -121,7 +124,7 @@ def _find_header(
     What lies between the two is a row too, and will be reported as a damaged one.
     """
     wide = [index for index, cells in enumerate(above) if len(cells) > last_numeric]
-    is_units = [all(c.strip("()[]").lower() in ("", *UNITS) for c in cells) for cells in above]
+    is_units = [all(c.strip("()[]-").lower() in ("", *UNITS) for c in cells) for cells in above]
     named = [
         n
         for n in wide
@@ -134,7 +137,7 @@ def _find_header(
     if start < len(above) and is_units[start]:
         units = itertools.zip_longest(header, above[start], fillvalue="")
         header, start = (
-            [f"{name} ({u.strip('()[]')})" if u else name for name, u in units],
+            [f"{name} ({u.strip('()[]')})" if u.strip("()[]-") else name for name, u in units],
             start + 1,
         )
     return header, start

@@ -164,6 +164,16 @@ def test_eegid_is_repaired_only_where_it_is_wrong(read, notices):
     assert "repaired eegID" in notices.text
 
 
+def test_a_spreadsheet_error_in_an_unread_column_loses_no_row(read):
+    for bad in (0, 70):
+        lines = rows(["#note", "time,raw"], lambda n, x, bad=bad: f"{n / 512:.6f},{x}")
+        assert read(lines.replace(f"\n{bad / 512:.6f},", "\n#DIV/0!,")) == X
+
+
+def test_a_row_of_units_with_dashes(read):
+    assert read(rows(["time,raw", "s,-"], lambda n, x: f"{n / 512:.6f},{x}")) == X
+
+
 def test_channels_by_name_or_number(read):
     text = rows(["C3,C4"], lambda n, x: f"{-x},{x}")
     assert read(text, channels=["c4"]) == read(text, channels=["2"]) == X
@@ -194,6 +204,7 @@ def test_channels_by_name_or_number(read):
             "line 72, column raw: the cell is empty",
         ),
         (rows(["raw"], lambda n, x: f"{'NaN' if n == 70 else x}"), "line 72, column raw: 'NaN'"),
+        (rows(["raw"], lambda n, x: f"{'#N/A' if n == 70 else x}"), "line 72, column raw: '#N/A'"),
         (rows(["cue;raw"], lambda n, x: f"0;{x:,}"), "could be thousands or a fraction"),
         (rows(["cue,raw"], lambda n, x: f"0,{x:,}"), "has 3 cells, and the others 2"),
         (
