@@ -87,7 +87,7 @@ class Timeline:
             self._feed_headset(records, headset)
         for kind, names in (
             (Kind.RANGES_FRONT, ("front left", "front right")),
-            (Kind.RANGES_SIDE, ("left", "right")),
+            (Kind.RANGES_SIDE, ("left side", "right side")),
         ):
             times, values = records.of(kind)
             for shift, name in zip((0, 10), names, strict=True):
@@ -195,7 +195,7 @@ class Timeline:
                 name="stop",
                 mode="markers+text" if len(stops) <= 20 else "markers",
                 text=reasons,
-                textposition="top right",
+                textposition=["top left" if e["t"] > 0.85 * end_s else "top right" for e in stops],
                 marker={"symbol": "square", "color": "#c0392b"},
                 row=len(rows),
                 col=1,

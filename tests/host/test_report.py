@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from mindgate.host.report.timeline import Series
+from mindgate.host.report.timeline import Series, Timeline
 from mindgate.host.systems import SYSTEMS
 
 TABLE = Path(__file__).with_name("files") / "table-3-10.csv"
@@ -119,3 +119,8 @@ def test_a_long_series_is_thinned_and_keeps_its_extremes():
     times, kept = series.points()
     assert len(times) <= 60_000
     assert (times[kept.argmax()], times[kept.argmin()]) == (5, 1_234_567)
+
+
+def test_the_reason_for_a_stop_at_the_end_is_not_cut_off():
+    stops = [{"t": t, "kind": "stop", "reason": "limit_switch"} for t in (1, 25)]
+    assert Timeline({}, []).figure(stops, 25).data[-1].textposition == ("top right", "top left")
