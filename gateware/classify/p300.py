@@ -7,15 +7,16 @@ from ..dsp.epochs import BASELINE, SHIFT
 from ..errors import InputError, require
 from ..headset.cyton import CHANNELS, SAMPLE_HZ
 
-BIN_SAMPLES = 6
+BIN_SAMPLES = 8
 BINS = 24
 PER_NAT = 256
 """A trained score is a log-likelihood ratio, in these units."""
 DROPPED_BITS = 1
 """From a filtered 24-bit reading to the 16 bits that are scored."""
 CLASSIC_HIGH_PASS_HZ = 0.1
-CLASSIC_BINS = 21
-"""To 500 ms."""
+CLASSIC_LOW_PASS_HZ = 15
+CLASSIC_BINS = 16
+"""To 512 ms."""
 CLASSIC_WINDOW_S = 0.15
 
 

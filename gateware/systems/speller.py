@@ -47,7 +47,7 @@ class SpellerSettings(ReporterSettings, Settings):
     oddball_s: float = setting(2.0, "From one stimulus of the oddball test to the next.", 1.1, 10.0)
     early_stop: bool = setting(True, "assist: pick as soon as it is sure.")
     sureness: float = setting(
-        5.5, "assist: the lead, as a log-likelihood ratio, that is sure.", 1.0, 50.0
+        5.0, "assist: the lead, as a log-likelihood ratio, that is sure.", 1.0, 50.0
     )
     reject_uv: float = setting(
         100.0, "Epochs that stray further from their baseline do not count.", 20.0, 1000.0
@@ -56,7 +56,7 @@ class SpellerSettings(ReporterSettings, Settings):
     high_pass_hz: float = setting(
         1.0, "assist: high-pass to train with. classic has 0.1.", 0.1, 3.0
     )
-    low_pass_hz: float = setting(15.0, "Low-pass to train with, and classic's.", 6.0, 40.0)
+    low_pass_hz: float = setting(12.0, "assist: low-pass to train with. classic has 15.", 6.0, 40.0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -99,7 +99,7 @@ class Speller(System):
             weights = p300.classic_weights(
                 settings.pz_channel - 1, model.p300_s if model else 0.325
             )
-            self._filters = band_pass(p300.CLASSIC_HIGH_PASS_HZ, settings.low_pass_hz)
+            self._filters = band_pass(p300.CLASSIC_HIGH_PASS_HZ, p300.CLASSIC_LOW_PASS_HZ)
             self._epochs = Epochs(weights=weights, **scoring)
             self._picker = Picker(**groups, average=True)
         elif model:

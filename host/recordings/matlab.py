@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from mindgate.gateware.errors import InputError
+from mindgate.gateware.errors import InputError, require
 
 from .columns import select
 from .containers import parsing
 from .model import Hints, Signals
+
+_LABELS = ("y", "label", "labels", "classes")
 
 
 def is_matlab(head: bytes) -> bool:
@@ -53,7 +55,10 @@ def read(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signals:
             if name.lower() in ("channels", "clab", "ch_names")
         ]
         lists = {name: value.ravel() for name, value in variables.items() if value.size == count}
-        usual = [name for name in lists if name.lower() in ("y", "label", "labels", "classes")]
+        usual = [name for name in lists if name.lower() in _LABELS]
+        for name, value in variables.items():
+            if not lists and name.lower() in _LABELS:
+                raise InputError(f"{name} has {value.size} labels for {count} trials")
         if len(usual or lists) > 1:
             raise InputError(f"the labels could be any of {', '.join(lists)}: call them Y")
         labels = (
@@ -68,6 +73,7 @@ def read(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signals:
     if rate is None:
         rate = 1000 if samples >= 2048 else 250
         notices.append(f"it gives no rate: assumed {rate} Hz (see --rate)")
+    require("the sampling rate", rate, 50, 400_000)
     names = names or [str(n + 1) for n in range(channels)]
     indices = select(names, hints, notices)
     return Signals(

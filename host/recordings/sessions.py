@@ -85,9 +85,9 @@ def to_session(signals: Signals, hints: Hints, notices: list[str], *, delay: int
             )
         else:
             row = _resample(values, rate)
+        row = np.rint(row * gain * scale)
         if not np.isfinite(row).all():
             raise InputError("it holds a value that is not a number")
-        row = np.rint(row * gain * scale)
         if np.abs(row).max() >= 2**23:
             notices.append(
                 "clipped samples to the Cyton's 24 bits: is the unit right? (see --unit)"

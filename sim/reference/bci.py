@@ -1,4 +1,6 @@
-"""The arithmetic of `Epochs` and `Projection`."""
+"""The arithmetic of `Cyton`, `Epochs`, `Picker` and `Projection`."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,8 +8,36 @@ from numpy.typing import ArrayLike
 from mindgate.gateware.classify import projection
 from mindgate.gateware.classify.projection import ImageryModel
 from mindgate.gateware.dsp.epochs import BASELINE, SHIFT
+from mindgate.gateware.headset.cyton import CHANNELS, FOOTER, HEADER, PACKET_BYTES
 
 from .spectrum import Integers, band_levels, fft
+
+
+def cyton_packets(data: bytes) -> list[tuple[int, list[int]]]:
+    """The sample number and the readings of each packet that the parser passes on."""
+
+    def framed(start: int) -> bool:
+        return start >= 0 and (data[start], data[start + PACKET_BYTES - 1] & 0xF0) == (
+            HEADER,
+            FOOTER,
+        )
+
+    found, expected = [], None
+    for start in range(len(data) - PACKET_BYTES + 1):
+        before = start - PACKET_BYTES
+        if expected is None:
+            good = (
+                framed(start) and framed(before) and (data[start + 1] - data[before + 1]) % 256 == 1
+            )
+        elif start == expected:
+            good = framed(start)
+        else:
+            continue
+        expected = start + PACKET_BYTES if good else None
+        if good:
+            fields = (data[start + 2 + 3 * n :][:3] for n in range(CHANNELS))
+            found.append((data[start + 1], [int.from_bytes(f, "big", signed=True) for f in fields]))
+    return found
 
 
 def deviations(samples: Integers, onset: int, length: int) -> Integers:
@@ -26,6 +56,36 @@ def epoch(
     return min(max(score, -32768), 32767), bool(
         (np.abs(part[each.any(axis=1)]) > BASELINE * reject).any()
     )
+
+
+def pick(
+    epochs: Sequence[tuple[int, int, bool]],
+    *,
+    first: int,
+    second: int,
+    rounds: int,
+    limit: int = 32767,
+    margin: int = 0,
+    average: bool = False,
+) -> tuple[int, int, int] | None:
+    """The two codes and the rounds of one letter, from each epoch's score, code and rejection."""
+    codes = first + second
+    epochs = [each for each in epochs if 1 <= each[1] <= codes][: rounds * codes]
+    for end in [*range(codes, len(epochs), codes), len(epochs)]:
+        totals, counts = np.zeros((2, codes), np.int64)
+        for score, code, rejected in epochs[:end]:
+            if not rejected:
+                totals[code - 1] += min(max(score, -limit), limit)
+                counts[code - 1] += 1
+        if not counts.all():
+            continue
+        if average:
+            totals = totals * np.rint(2**14 / counts.clip(max=63)).astype(np.int64) >> 10
+        groups = totals[:first], totals[first:]
+        lead = min(np.diff(np.sort(group))[-1] for group in groups)
+        if end == len(epochs) or 0 < margin <= lead:
+            return int(groups[0].argmax()) + 1, int(groups[1].argmax()) + first + 1, end // codes
+    return None
 
 
 def rows(trial: Integers, *, waveform: bool, first_bin: int, last_bin: int) -> Integers:
