@@ -65,7 +65,14 @@ def report() -> str:
                 f"{60 / seconds * _bits(right):.1f}",
             )
         )
-    heading = "Scoring", "`.dat` letters", "`.csv` letters", "Mean rounds", "Letters a minute", "Bits a minute"
+    heading = (
+        "Scoring",
+        "`.dat` letters",
+        "`.csv` letters",
+        "Mean rounds",
+        "Letters a minute",
+        "Bits a minute",
+    )
     return f"""
 Each file is replayed through the whole speller, with a model trained on the other files of its kind.
 **The filters, bins, score limit and stopping margin were chosen on these same 20 letters**, and

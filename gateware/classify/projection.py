@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..dsp.bands import BandPowers
 from ..dsp.fft import Fft
 from ..errors import InputError, require
-from ..logic import lookup, saturate
+from ..logic import lookup, one_hot, saturate
 
 POINTS = 512
 WEIGHT_BITS = 12
@@ -87,8 +87,9 @@ class ImageryModel:
 class Projection(wiring.Component):
     """Stores a trial, and gives the model's elements of it as 16-bit features.
 
-    Each channel is taken less the mean of all. Each element costs an FFT a block, about 30,000
-    cycles each, since only the elements that the model selected are ever worked out.
+    Each channel is taken less the mean of all, and only those that some element uses are stored. Each
+    element costs an FFT a block, about 30,000 cycles each, since only the elements that the model
+    selected are ever worked out.
 
     Members
     -------
@@ -106,6 +107,7 @@ class Projection(wiring.Component):
 
     def __init__(self, model: ImageryModel) -> None:
         self._model = model
+        self._stored = sorted({channel for channel, _ in model.elements})
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
@@ -122,12 +124,13 @@ class Projection(wiring.Component):
             Signal(range(POINTS)),
             Signal(signed(16)),
         )
-        channel = lookup(m, element, [each[0] for each in model.elements], name="element_channel")
-        base = lookup(
+        slots = [self._stored.index(channel) for channel, _ in model.elements]
+        slot = _entry(m, element, slots, name="element_slot")
+        base = _entry(
             m, element, [each[1] * model.length for each in model.elements], name="element_base"
         )
         storing = Signal()
-        stored, centred = self._store(m, time, channel, storing)
+        stored, centred = self._store(m, time, slot, storing)
 
         weights = [weight for component in model.components for weight in component]
         m.submodules.weights = table = memory.Memory(
@@ -155,7 +158,7 @@ class Projection(wiring.Component):
             with m.State("begin"):
                 offsets = [-offset % 2**48 for offset in model.offsets]
                 m.d.sync += [
-                    total.eq(lookup(m, element, offsets, name="offset")),
+                    total.eq(_entry(m, element, offsets, name="offset")),
                     time.eq(0),
                     weight.addr.eq(base),
                 ]
@@ -173,7 +176,7 @@ class Projection(wiring.Component):
                         go("block")
             with m.State("block"):
                 m.d.sync += [
-                    time.eq(lookup(m, block, starts, name="start")),
+                    time.eq(_entry(m, block, starts, name="start")),
                     weight.addr.eq(base + model.samples * model.waveform),
                 ]
                 go("load")
@@ -216,10 +219,12 @@ class Projection(wiring.Component):
     def _store(
         self, m: Module, time: Signal, wanted: Value, storing: Signal
     ) -> tuple[Value, Signal]:
-        """Gives a strobe for a trial's last value; and channel `wanted` at `time`, less the mean."""
+        """Gives a strobe for a trial's last value; and stored channel `wanted` at `time`, less the mean."""
         channels, samples = len(self._model.channels), self._model.samples
-        bits = (channels - 1).bit_length()
-        m.submodules.trial = trial = memory.Memory(shape=signed(16), depth=samples << bits, init=[])
+        bits, slot_bits = (channels - 1).bit_length(), (len(self._stored) - 1).bit_length()
+        m.submodules.trial = trial = memory.Memory(
+            shape=signed(16), depth=samples << slot_bits, init=[]
+        )
         m.submodules.sums = sums = memory.Memory(shape=signed(16 + bits), depth=samples, init=[])
         write, read, write_sum, read_sum = (
             trial.write_port(),
@@ -229,15 +234,17 @@ class Projection(wiring.Component):
         )
         channel, running, centred = Signal(bits), Signal(signed(16 + bits)), Signal(signed(16))
         taken, last = self.i.valid & storing, channel == channels - 1
+        kept = Cat(channel == each for each in self._stored)
+        slot = one_hot(kept, [Const(n) for n in range(len(kept))])
         m.d.comb += [
             self.i.ready.eq(storing),
-            write.addr.eq(Cat(channel, time)),
+            write.addr.eq(slot | time << slot_bits),
             write.data.eq(self.i.payload),
-            write.en.eq(taken),
+            write.en.eq(taken & kept.any()),
             write_sum.addr.eq(time),
             write_sum.data.eq(Mux(channel == 0, 0, running) + self.i.payload),
             write_sum.en.eq(taken),
-            read.addr.eq(wanted | time << bits),
+            read.addr.eq(wanted | time << slot_bits),
             read_sum.addr.eq(time),
         ]
         with m.If(storing & self.discard):
@@ -250,6 +257,11 @@ class Projection(wiring.Component):
             ]
         m.d.sync += centred.eq(saturate((read.data * channels - read_sum.data) >> bits, 16))
         return taken & last & (time == samples - 1) & ~self.discard, centred
+
+
+def _entry(m: Module, index: Value, table: Sequence[int], *, name: str) -> Value:
+    """`lookup`, which for a table of zeros would make a signal of no bits, and Verilog has none."""
+    return lookup(m, index, table, name=name) if any(table) else Const(0, 1)
 
 
 def _magnitude(m: Module, log: Value) -> Value:

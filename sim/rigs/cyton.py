@@ -1,6 +1,7 @@
 """The speller and imagery on the virtual board. Their results are read from the telemetry pin."""
 
 import dataclasses
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,12 +11,13 @@ from mindgate.gateware.systems.imagery import Imagery
 from mindgate.gateware.systems.speller import Speller
 
 from ..board import VirtualBoard
+from ..device import Device, Trace
 from ..devices.cyton import MarkPins, Session
 from ..devices.serial import Burst
 from ..keypads import Keypad, keypad_for
 from ..telemetry import Records, Typist
 from ..world.subjects import Watcher, imagery_session
-from .base import Options, Rig
+from .base import TAIL_S, Options, Rig
 
 CLOCK_HZ = 4 * BAUD
 PHRASES = {(3, 4): "我要水", (6, 6): "HELLO"}
@@ -68,6 +70,25 @@ class SpellerRig(Rig):
         return {"text": self.keypad.text}
 
 
+class _Busy(Device):
+    """The times at which imagery took up a cue."""
+
+    watches = ("busy",)
+
+    def __init__(self) -> None:
+        self.rises: list[float] = []
+        self.until = 0.0
+        """When it last stopped being busy; infinity while it is."""
+
+    def observe(self, trace: Trace) -> None:
+        rises, falls = trace.edges("busy")
+        self.rises += trace.t[rises].tolist()
+        if trace["busy"][-1]:
+            self.until = math.inf
+        elif falls.any():
+            self.until = trace.t[falls][-1]
+
+
 class ImageryRig(Rig):
     """Replays `session`, or six generated trials. Each of its marks is a cue."""
 
@@ -84,21 +105,29 @@ class ImageryRig(Rig):
                 "start", [dataclasses.replace(mark, length=25, code=1) for mark in session.marks]
             )
         )
+        self._busy = board.plug(_Busy())
         self._judged_after_s = (design.model.delay + design.model.samples) / SAMPLE_HZ - 0.1
         self.listen(self._take)
 
     def _take(self, records: Records) -> None:
         for time, _, value in records.among(Kind.CLASSIFIED):
-            cued = [
-                m.label
-                for m in self.session.marks
-                if m.start / SAMPLE_HZ + self._judged_after_s <= time
-            ]
-            self.log.add(time, "classified", label=self._classes[value], cued=cued[-1] or None)
+            # Cues that came while it was busy are ignored, so the latest may not be the one judged.
+            began = max(t for t in self._busy.rises if t + self._judged_after_s <= time)
+            cue = min(self.session.marks, key=lambda mark: abs(mark.start / SAMPLE_HZ - began))
+            self.log.add(time, "classified", label=self._classes[value], cued=cue.label or None)
+
+    def _over(self) -> bool:
+        """A large model can take longer to decide than the recording goes on."""
+        now, limit = self.board.now, self.options.limit_s
+        deciding = now < self._busy.until + TAIL_S
+        return super()._over() and not (deciding and (limit is None or now < limit))
 
     def summary(self) -> dict[str, Any]:
         known = [
             event for event in self.log.of_kind("classified") if event["cued"] in self._classes
         ]
         right = sum(event["label"] == event["cued"] for event in known)
-        return {"right": right, "trials": len(known)} if known else {}
+        cues = sum(mark.start / SAMPLE_HZ < self.board.now for mark in self.session.marks)
+        undecided = cues - len(self.log.of_kind("classified"))
+        score = {"right": right, "trials": len(known)} if known else {}
+        return score | ({"undecided": undecided} if undecided else {})
