@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.common import in_a_copy
 from mindgate.sim.device import Device
 from mindgate.sim.devices.headset import sample_burst, status_packet
 from tests.gateware.io.listener import FANFARE_HZ, pitches
@@ -60,6 +61,20 @@ def test_the_higher_attention_wins_and_the_tune_plays(make_rig):
     play(rig, 13.3)
     assert notes(rig) == ["PRESS START"] * 2
     assert rig.digits.text == "2020"
+
+
+def test_a_stop_in_the_winning_tick_does_not_silence_the_tune(make_rig):
+    rig = make_rig("racer", player(100, range(11)), player(60, range(11)))
+    play(rig, 10)
+
+    def finish(estop_at):
+        rig.board.set("estop", 1, at=estop_at)
+        play(rig, 10.3)
+        return rig.log.of_kind("stop")[0]["t"], rig.summary()["winners"], bool(rig.track.speaker)
+
+    end = in_a_copy(lambda: finish(11))[0]
+    endings = [in_a_copy(lambda n=n: finish(end - n / rig.board.clock_hz)) for n in range(3, 9)]
+    assert {(tuple(winners), tune) for _, winners, tune in endings} == {((1,), True), ((), False)}
 
 
 def test_a_lane_that_loses_its_headset_stops_until_start_is_pressed(make_rig):
