@@ -1,11 +1,13 @@
 """`mindgate train speller` and `train imagery`, and the models that they write."""
 
+import dataclasses
 import json
 
 import numpy as np
 import pytest
 
 from mindgate.gateware import ImagerySettings, SpellerSettings
+from mindgate.gateware.control.flasher import COMMON_CODE, RARE_CODE
 from mindgate.host.training import imagery, speller
 from mindgate.sim.reference import bci as reference
 from mindgate.sim.world.subjects import MOVEMENTS, imagery_session
@@ -28,6 +30,15 @@ def test_spelled_stands_in_for_a_target_column(mindgate, tmp_path):
     mindgate.json("train", "speller", "a.csv", "-o", "a", "--folds", 0)
     mindgate.json("train", "speller", "b.csv", "-o", "b", "--folds", 0, "--spelled", "ㄅㄗㄥㄎ")
     assert (tmp_path / "a").read_text() == (tmp_path / "b").read_text()
+
+
+def test_an_oddball_test_needs_no_target_column(mindgate, tmp_path):
+    session = spelling(0, CALIBRATION[:2])
+    codes = {"0": COMMON_CODE, "1": RARE_CODE}
+    session.marks = [dataclasses.replace(mark, code=codes[mark.label]) for mark in session.marks]
+    save_csv(tmp_path / "a.csv", session, target=False)
+    found = mindgate.json("train", "speller", "a.csv", "-o", "m")
+    assert (found["accuracy"], found["p300_s"]) == (None, pytest.approx(0.328, abs=0.02))
 
 
 def test_a_held_out_letter_is_not_trained_on(monkeypatch):
