@@ -31,6 +31,11 @@ def at_least(value: Value, limit: int) -> Value:
     return result
 
 
+def count_down(counter: Value, *, when: Value, otherwise: Value) -> Value:
+    """`counter - 1` or a new value, in one iCE40 cell a bit: the choice is also the addend."""
+    return Mux(when, (counter + when.replicate(len(counter)))[: len(counter)], otherwise)
+
+
 def lookup(m: Module, index: Value, table: Sequence[int], *, name: str) -> Signal:
     """`table[index]` in logic. Indices past the end give the last entry."""
     entry = Signal(range(max(table) + 1), name=name)

@@ -56,9 +56,11 @@ class Throttle(wiring.Component):
             limits = [max(crawl, self._limit(cm, top)) for cm in range(0, NO_ECHO_CM + 1, 16)]
             narrow_cm = round(settings.narrow_m * 100)
             roomy = at_least(self.left_cm, narrow_cm) & at_least(self.right_cm, narrow_cm)
-            limit = Signal(8)
+            # Held as its complement, which is what a comparison on a carry chain takes.
+            limit_n = Signal(8)
+            limit = ~limit_n
             by_range = lookup(m, self.ahead_cm[4:], limits, name="limit_ahead")
-            m.d.sync += limit.eq(Mux(roomy & ~self.slow, by_range, crawl))
+            m.d.sync += limit_n.eq(Mux(roomy & ~self.slow, by_range, crawl) ^ 0xFF)
             speed = Mux(at_least(wanted, crawl), Mux(wanted < limit, wanted, limit), crawl)
 
         m.d.sync += self.speed.eq(Mux(self.turning, settings.level(settings.turn_speed_m_s), speed))

@@ -67,39 +67,40 @@ class Blink(wiring.Component):
         with m.If(arrives & (sign_bits.all() | ~sign_bits.any())):
             m.d.sync += sample.eq(self.i.payload)
 
-        def low_pass(name: str, source: Value, shift: int, enable: Value) -> tuple[Value, Value]:
-            """One pole. Gives its output, and its input less its output."""
+        def low_pass(name: str, source: Value, shift: int) -> tuple[Value, Value]:
+            """One pole on the complement of `source`. Gives its output, and that less its input."""
             total = Signal(signed(12 + shift), name=name)
             output = total[shift:].as_signed()
-            difference = source - output
-            with m.If(enable):
-                m.d.sync += total.eq(total + difference)
-            return output, difference
+            # `output - ~source`, as one carry chain with its carry-in set.
+            excess = (Cat(1, output).as_signed() + Cat(1, source).as_signed())[1:].as_signed()
+            with m.If(stage[0]):
+                m.d.sync += total.eq(total - excess)
+            return output, excess
 
         # The poles all step together, each on the last output of the one before: a sample's delay
-        # a pole, and no path through more than one of them.
-        once, _ = low_pass("once", sample, SMOOTHING_SHIFT, stage[0])
-        twice, _ = low_pass("twice", once, SMOOTHING_SHIFT, stage[0])
-        _, centred = low_pass("baseline", twice, BASELINE_SHIFT, stage[0])
-        level = Signal(signed(13))
-        m.d.sync += level.eq(centred)
+        # a pole, and no path through more than one of them. A register named `_n` holds a
+        # complement, which saves the inverter a bit that subtracting or comparing it would need.
+        once_n, _ = low_pass("once_n", sample, SMOOTHING_SHIFT)
+        twice, _ = low_pass("twice", once_n, SMOOTHING_SHIFT)
+        _, level = low_pass("baseline_n", twice, BASELINE_SHIFT)
 
-        self._detect(m, level, step=stage[2])
+        # One short of the true magnitude below zero, which saves an adder.
+        negative, magnitude = Signal(), Signal(12)
+        m.d.sync += [negative.eq(level[-1]), magnitude.eq(Mux(level[-1], ~level, level))]
+        self._detect(m, negative, magnitude, step=stage[2])
         return m
 
-    def _detect(self, m: Module, level: Signal, *, step: Value) -> None:
+    def _detect(self, m: Module, negative: Signal, magnitude: Signal, *, step: Value) -> None:
         noise_fine = Signal(
             NOISE_BITS + NOISE_FRACTION_BITS, init=INITIAL_NOISE << NOISE_FRACTION_BITS
         )
         noise = noise_fine[NOISE_FRACTION_BITS:]
-        threshold = Signal(range(3 * 2**NOISE_BITS + self._floor))
-        m.d.sync += threshold.eq(noise + (noise << 1) + self._floor)
+        threshold_n = Signal(range(3 * 2**NOISE_BITS + self._floor))
+        m.d.sync += threshold_n.eq(~(noise + (noise << 1) + self._floor))
 
-        negative = level[-1]
-        # One short of the true magnitude below zero, which saves an adder.
-        magnitude = Mux(negative, ~level[:-1], level[:-1])
-        high = ~negative & (magnitude > threshold)
-        peak = Signal(12)
+        high = ~negative & (magnitude > ~threshold_n)
+        peak_n = Signal(12)
+        peak = ~peak_n
         age = Signal(range(PATIENCE_SAMPLES))
         lobe = Signal(range(LOBE_SAMPLES))
         deep = negative & (magnitude >= peak[2:])
@@ -108,7 +109,7 @@ class Blink(wiring.Component):
         with m.If(step), m.FSM():
             # Between blinks: follow the median, a small step towards each sample.
             with m.State("quiet"):
-                m.d.sync += [peak.eq(magnitude), age.eq(0), lobe.eq(0)]
+                m.d.sync += [peak_n.eq(~magnitude), age.eq(0), lobe.eq(0)]
                 louder = magnitude > noise
                 with m.If(self.enable & Mux(louder, ~noise.all(), noise.any())):
                     m.d.sync += noise_fine.eq(noise_fine + Mux(louder, 1, -1))
@@ -121,7 +122,7 @@ class Blink(wiring.Component):
                 with m.If(~self.enable):
                     m.next = "no blink"
                 with m.Elif(~negative & (magnitude > peak)):
-                    m.d.sync += [peak.eq(magnitude), age.eq(0)]
+                    m.d.sync += [peak_n.eq(~magnitude), age.eq(0)]
                 with m.Elif(deep & (lobe == LOBE_SAMPLES - 1)):
                     m.d.sync += self.fired.eq(1)
                     m.next = "lobe"

@@ -10,7 +10,7 @@ from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..errors import require
-from ..logic import Enum, at_least
+from ..logic import Enum, at_least, count_down
 
 SAMPLE_HZ = 512
 SYNC = 0xAA
@@ -48,8 +48,13 @@ class _Row(Enum, shape=3):
     BANDS = 5
 
 
+def next_slot(slot: Value) -> Value:
+    """The queue's 63 slots follow the order of a shift register, which needs no adder."""
+    return Cat(~(slot[5] ^ slot[4]), slot[:5])
+
+
 class ThinkGear(wiring.Component):
-    """ThinkGear packet parser. No data leaves it until the checksum of its packet has passed.
+    """ThinkGear packet parser. It transfers nothing until the checksum of its packet has passed.
 
     Rows may come in any order and number. Unknown rows, rows of the wrong length for their code
     and a row cut short by the end of the payload yield nothing; the other rows of that packet count.
@@ -67,9 +72,11 @@ class ThinkGear(wiring.Component):
     i : In(stream of 8 bits, always ready)
         The headset's bytes, at any pace up to one a cycle.
     raw : Out(stream of signed 16 bits)
-        Samples. 63 can wait here, more than any one packet holds; a packet that does not fit is bad.
+        Samples. 62 can wait here, more than any one packet holds; a packet that does not fit is bad.
+        The payload keeps the last sample between transfers.
     status : Out(stream of Status, always ready)
-        One transfer for each packet with any of the three values. All zero between transfers.
+        One transfer for each packet with any of the three values. Between transfers the payload
+        is unchecked, and means nothing.
     bands : Out(stream of BandPower, always ready)
         Eight transfers in eight cycles.
     bad_packet : Out(1)
@@ -104,6 +111,7 @@ class ThinkGear(wiring.Component):
         self._accepted = Signal(6)
         self._taken = Signal(6)
 
+        self._take = Signal()
         self._begin = Signal()
         self._payload = Signal()
         self._accept = Signal()
@@ -132,8 +140,14 @@ class ThinkGear(wiring.Component):
         """Find the packets: strobe `_begin`, `_payload` for each byte, and `_accept` if sound."""
         byte = self.i.payload
         m.d.sync += [self.bad_packet.eq(0), self.bad_length.eq(0)]
+        with m.If(self.i.valid):
+            m.d.sync += [
+                self._remaining.eq(
+                    count_down(self._remaining, when=self._in_packet, otherwise=byte)
+                ),
+                self._total.eq(Mux(self._in_packet, self._total + byte, 0)),
+            ]
         with m.If(self.i.valid & ~self._in_packet):
-            m.d.sync += [self._remaining.eq(byte), self._total.eq(0)]
             with m.If(byte == SYNC):
                 m.d.sync += self._syncs.eq(Cat(1, self._syncs[0]))
             with m.Else():
@@ -144,10 +158,6 @@ class ThinkGear(wiring.Component):
                     m.d.comb += self._begin.eq(1)
                     m.d.sync += self._in_packet.eq(1)
         with m.Elif(self.i.valid):
-            m.d.sync += [
-                self._remaining.eq(self._remaining - 1),
-                self._total.eq(self._total + byte),
-            ]
             with m.If(self._remaining != 0):
                 m.d.comb += self._payload.eq(1)
             with m.Else():
@@ -168,19 +178,20 @@ class ThinkGear(wiring.Component):
         with m.If(~self._in_packet):
             m.d.sync += [extended.eq(0), expect_length.eq(0), left.eq(0)]
         with m.Elif(self._payload):
+            with m.If(expect_length | (left != 0)):
+                m.d.sync += left.eq(count_down(left, when=~expect_length, otherwise=byte))
             with m.If(expect_length):
-                m.d.sync += [expect_length.eq(0), left.eq(byte)]
+                m.d.sync += expect_length.eq(0)
                 for row, length in lengths.items():
                     with m.If((self._row == row) & (byte != length)):
                         m.d.sync += self._row.eq(_Row.UNKNOWN)
             with m.Elif(left != 0):
                 m.d.comb += [self._value.eq(1), self._last_value.eq(left[1:] == 0)]
-                m.d.sync += left.eq(left - 1)
             with m.Else():
                 m.d.sync += [
                     extended.eq(byte == EXTENDED),
                     expect_length.eq(byte[7]),
-                    left.eq(~byte[7] & (byte != EXTENDED)),
+                    left[0].eq(~byte[7] & (byte != EXTENDED)),
                     self._row.eq(_Row.UNKNOWN),
                 ]
                 for row, code in codes.items():
@@ -199,13 +210,17 @@ class ThinkGear(wiring.Component):
             with m.Elif(self._value_of(_Row[name.upper()])):
                 m.d.sync += [held[name].eq(self.i.payload), flag.eq(1)]
         m.d.sync += self.status.valid.eq(self._accept & Cat(flags).any())
-        m.d.comb += self.status.payload.eq(Mux(self.status.valid, held.as_value(), 0))
+        m.d.comb += self.status.payload.eq(held)
 
     def _keep_samples(self, m: Module) -> None:
-        m.submodules.samples = samples = memory.Memory(shape=16, depth=64, init=[])
-        write, read = samples.write_port(granularity=8), samples.read_port()
+        # No slot is read while it is written. Yosys can be told so only of a read port that it
+        # joins to its register itself; otherwise it spends 30 cells on the case.
+        m.submodules.samples = samples = memory.Memory(
+            shape=16, depth=64, init=[], attrs={"no_rw_check": 1}
+        )
+        write, read = samples.write_port(granularity=8), samples.read_port(domain="comb")
         self._sample_ports = write, read
-        following = (self._written + 1)[:6]
+        following = next_slot(self._written)
 
         m.d.comb += [write.addr.eq(self._written), write.data.eq(self.i.payload.replicate(2))]
         with m.If(self._begin):
@@ -219,11 +234,13 @@ class ThinkGear(wiring.Component):
         with m.If(self._accept):
             m.d.sync += self._accepted.eq(self._written)
 
-        m.d.comb += [read.addr.eq(self._taken), read.en.eq(0)]
+        sample = Signal(16, reset_less=True)
+        m.d.comb += [read.addr.eq(self._taken), self.raw.payload.eq(sample)]
         with m.If(~self.raw.valid | self.raw.ready):
-            m.d.comb += read.en.eq(self._taken != self._accepted)
-            m.d.sync += [self.raw.valid.eq(read.en), self._taken.eq(self._taken + read.en)]
-        m.d.comb += self.raw.payload.eq(Mux(self.raw.valid, read.data, 0))
+            m.d.comb += self._take.eq(self._taken != self._accepted)
+            m.d.sync += self.raw.valid.eq(self._take)
+        with m.If(self._take):
+            m.d.sync += [sample.eq(read.data), self._taken.eq(next_slot(self._taken))]
 
     def _keep_bands(self, m: Module) -> None:
         m.submodules.powers = powers = memory.Memory(shape=24, depth=8, init=[])

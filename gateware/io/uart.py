@@ -1,6 +1,6 @@
 """Asynchronous serial lines: eight data bits, no parity, one stop bit."""
 
-from amaranth import Cat, Module, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import cdc, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -55,21 +55,24 @@ class UartRx(wiring.Component):
 
         busy = Signal()
         in_start_bit = Signal()
-        timer = Signal(signed(self._period.bit_length() + 1))
         # Filled with ones, so the frame is complete when the start bit reaches the far end.
         shift = Signal(9)
 
+        # Both strobes are decoded a cycle ahead, which leaves the carry chain a path of its own.
+        count, last, middle = Signal(range(self._period)), Signal(), Signal()
+        ahead = (self._period - 1) // 2 - 2
+        m.d.sync += [
+            count.eq(Mux(last | ~busy, 0, count + 1)),
+            last.eq(busy & (count == self._period - 2)),
+            middle.eq(Mux(busy, count == ahead % self._period, ahead < 0)),
+        ]
+
         m.d.comb += self.o.payload.eq(shift[1:])
-        m.d.sync += [self.o.valid.eq(0), self.framing_error.eq(0), timer.eq(timer - 1)]
+        m.d.sync += [self.o.valid.eq(0), self.framing_error.eq(0)]
         with m.If(~busy):
-            m.d.sync += [
-                busy.eq(was_high & ~line),
-                in_start_bit.eq(1),
-                timer.eq((self._period - 1) // 2 - 2),
-                shift.eq(-1),
-            ]
-        with m.Elif(timer[-1]):
-            m.d.sync += [timer.eq(self._period - 2), in_start_bit.eq(0)]
+            m.d.sync += [busy.eq(was_high & ~line), in_start_bit.eq(1), shift.eq(-1)]
+        with m.Elif(middle):
+            m.d.sync += in_start_bit.eq(0)
             with m.If(~shift[0]):
                 m.d.sync += [busy.eq(0), self.o.valid.eq(line), self.framing_error.eq(~line)]
             with m.Else():

@@ -8,7 +8,8 @@ from mindgate.gateware.dsp import blink as core
 
 def levels(samples: ArrayLike) -> list[int]:
     """The smoothed signal less its baseline, after each sample."""
-    sample = once = twice = baseline = 0
+    # The gateware holds `once` and `baseline` as complements, which start at 0.
+    sample, once, twice, baseline = 0, -1, 0, -1
     smooth, slow = core.SMOOTHING_SHIFT, core.BASELINE_SHIFT
     result = []
     for value in np.asarray(samples).tolist():

@@ -64,9 +64,11 @@ async def known_packets(dut):
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 async def nothing_shows_before_the_checksum(dut):
     bench, *_ = await start(dut)
+    last = bench["raw_payload"]
     for byte in packet(GOOD[3:-1] + b"\x80\x02\x12\x34")[:-1] + bytes(8):
         await bench.send("i", [byte])
-        assert bench["status_payload"] == bench["raw_payload"] == 0
+        assert bench["status_valid"] == bench["raw_valid"] == 0
+        assert bench["raw_payload"] == last
 
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
@@ -76,7 +78,7 @@ async def a_stalled_consumer_loses_whole_packets_and_they_are_counted(dut):
     await feed(bench, raw_packets(range(70)).tobytes())
     bench.set(raw_ready=1)
     await feed(bench, raw_packets([999]).tobytes())
-    assert (raw, bench["bad_packets"]) == ([*range(64), 999], 6)
+    assert (raw, bench["bad_packets"]) == ([*range(63), 999], 7)
     await feed(bench, b"\xaa\xaa\x00\x00" * 300)
     assert bench["bad_packets"] == 255
 
