@@ -20,11 +20,25 @@ _CELLS = {
 _log = logging.getLogger(__name__)
 
 
+def _ice40(*, dsp: bool) -> str:
+    """`synth_ice40`, with the unused bits of block RAM set to 0 before it is mapped to cells.
+
+    Yosys 0.71 reorders a block's contents with XORs, so a bit that is X would spoil a used one.
+    """
+    synthesis = "synth_ice40" + " -dsp" * dsp
+    return (
+        f"{synthesis} -top top -run :map_ram\n"
+        "memory_libmap -lib +/ice40/brams.txt\n"
+        "setundef -zero -params t:$__ICE40_RAM4K_\n"
+        f"{synthesis} -run map_ram:"
+    )
+
+
 def build(platform: Platform, top: Top, folder: Path) -> Report:
     bitstream, synthesis = "top.bit", "synth_ecp5"
     if isinstance(platform, SiliconBluePlatform):
         bitstream = "top.bin"
-        synthesis = "synth_ice40" + " -dsp" * platform.device.startswith(("iCE40UP", "iCE5"))
+        synthesis = _ice40(dsp=platform.device.startswith(("iCE40UP", "iCE5")))
     plan = platform.prepare(top, emit_src=False)
     for name, content in plan.files.items():
         if name.endswith((".il", ".pcf", ".lpf")):
