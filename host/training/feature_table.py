@@ -18,6 +18,19 @@ _PERSON = "name|person|subject|label|class|who"
 _log = logging.getLogger(__name__)
 
 
+def _refuse_thousands(texts: list[tuple[int, list[str]]]) -> None:
+    """Among whole numbers, `1,202` or `1.202` is more likely a thousand than a fraction."""
+    for column in range(2):
+        cells = [(line, row[column]) for line, row in texts]
+        grouped = [each for each in cells if re.fullmatch(r"\d{1,3}[.,]\d{3}", each[1])]
+        whole = [each for each in cells if each[1].isdigit()]
+        if grouped and whole and len(grouped) + len(whole) == len(cells):
+            raise InputError(
+                f"line {grouped[0][0]}: {grouped[0][1]!r} could be thousands or a fraction: save "
+                "the numbers without a thousands separator"
+            )
+
+
 def read_feature_table(path: Path, wanted: list[str]) -> tuple[list[Example], list[str]]:
     """The examples, and the names of the features. `wanted` may name the two to classify by."""
     with about(path):
@@ -29,15 +42,17 @@ def read_feature_table(path: Path, wanted: list[str]) -> tuple[list[Example], li
         def find(pattern: str) -> list[int]:
             return [n for n, name in enumerate(header) if re.fullmatch(pattern, plain(name))]
 
-        words = [
-            n
-            for n, cell in enumerate(layout.rows[0][: len(header)])
-            if cell and number(cell) is None
-        ]
+        def is_words(column: int) -> bool:
+            cells = [row[column] for row in layout.rows if column < len(row) and row[column]]
+            return sum(number(cell) is None for cell in cells) > len(cells) / 2
+
+        words = list(filter(is_words, range(len(header))))
         person = [*find(_PERSON), *words, 0][0]
         recording = find("recording|run|file|session|trial")[:1]
         others = [person, *recording, *words, *find("|index|n|no|id|fold|unnamed0")]
         features = [n for n in range(len(header)) if n not in others]
+        if set(features) <= set(find(r"(feature|f)\d")):
+            features.sort(key=lambda n: plain(header[n])[-1])
         names = [header[n] for n in features]
         used = pick(names, wanted) if wanted else {4: [0, 2], 2: [0, 1]}.get(len(features), [])
         if len(used) != 2:
@@ -46,7 +61,12 @@ def read_feature_table(path: Path, wanted: list[str]) -> tuple[list[Example], li
                 "of |x| with --channels, or give those two or the published four in order"
             )
 
-        people, rows = [], []
+        if not wanted:
+            _log.warning(
+                "%s: took %s for the sum of |dx|, and %s for |x|", path, *(names[n] for n in used)
+            )
+
+        people, rows, texts = [], [], []
         for line_number, line in enumerate(lines[layout.first_line - 1 :], layout.first_line):
             if is_blank(line):
                 continue
@@ -65,6 +85,8 @@ def read_feature_table(path: Path, wanted: list[str]) -> tuple[list[Example], li
                     )
             people.append((cells[person], cells[recording[0]] if recording else line_number))
             rows.append(values)
+            texts.append((line_number, [cells[features[column]] for column in used]))
+        _refuse_thousands(texts)
 
     table = np.array(rows, float)
     sums = table[:, used]

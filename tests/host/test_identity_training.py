@@ -1,4 +1,4 @@
-"""`files/table-3-10.csv` has the figures of Table 3-10 in the identity report (see the README)."""
+"""`files/table-3-10.csv` has the figures of Table 3-10 in the identity report (see docs/identity.md)."""
 
 import json
 from pathlib import Path
@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mindgate.gateware import InputError
+from mindgate.host.training.feature_table import read_feature_table
 from tests.shared import blinking
 
 FILES = Path(__file__).with_name("files")
@@ -93,3 +95,25 @@ def test_bad_models(mindgate, tmp_path, change, message):
     model |= change | {"model": model["model"] | change.get("model", {})}
     (tmp_path / "m").write_text(json.dumps(model))
     assert message in mindgate.refusal("sim", "identity", "--model", "m")
+
+
+def table_with(tmp_path, text):
+    (tmp_path / "table.csv").write_text(text)
+    return read_feature_table(tmp_path / "table.csv", [])
+
+
+def test_numbered_features_may_come_in_any_order(tmp_path):
+    examples, names = table_with(
+        tmp_path, "name,feature 4,feature 3,feature 2,feature 1\nA,1,9000,2,8000\nB,1,7000,2,6000\n"
+    )
+    assert names == [f"feature {n}" for n in (1, 2, 3, 4)]
+    assert [each.sums for each in examples] == [(8000, 9000), (6000, 7000)]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [("1.202", "line 2: '1.202' could be thousands"), ("x", "line 2, column a")],
+)
+def test_a_doubtful_cell_in_the_first_row_is_named(tmp_path, cell, message):
+    with pytest.raises(InputError, match=message):
+        table_with(tmp_path, f"name,a,b\nA,{cell},500\nA,950,600\nB,900,700\n")
