@@ -12,7 +12,9 @@ from mindgate.sim.rigs.base import Options
 
 from .common import compiled, in_parallel, recordings, table
 
-PASSES = {"assist": 21, "classic": 1}
+PATTERNS = {"Everyday": "everyday/*.csv", "Blinking on purpose": "blinks-cued/repeated-*"}
+PASSES = {("wheelchair", "Everyday", "assist"): 21}
+"""How often each recording is replayed, where that is not 7 for `assist` and 1 for `classic`."""
 
 
 def replay(
@@ -38,12 +40,12 @@ def replay(
 def report() -> str:
     """Unintended starts"""
     rows = []
-    patterns = {"Everyday": "everyday/*.csv", "Blinking on purpose": "blinks-cued/repeated-*"}
-    for system, name, profile in itertools.product(("wheelchair", "bed"), patterns, PASSES):
+    for case in itertools.product(("wheelchair", "bed"), PATTERNS, ("assist", "classic")):
+        system, name, profile = case
         jobs = [
             (system, profile, path, n)
-            for path in recordings(patterns[name])
-            for n in range(PASSES[profile])
+            for path in recordings(PATTERNS[name])
+            for n in range(PASSES.get(case, 7 if profile == "assist" else 1))
         ]
         results = in_parallel(replay, jobs)
         total = sum((counts for counts, _ in results), Counter())
@@ -77,7 +79,7 @@ Real recordings through the system without its display and telemetry, with
 attention held at 100 and nothing in the way.
 Everyday: ten minutes each of three MindWave wearers, one of whom is eating (inyukwo1/MindwaveBCI).
 Blinking on purpose: a minute each of four wearers who blink on and on, five seconds at a time
-(Jozwiakowska and Buchwald). `assist` gets each recording {PASSES["assist"]} times with different cues, so its
+(Jozwiakowska and Buchwald). `assist` gets each recording several times with different cues, so its
 hours are the same half hour of behaviour over again. `classic` has no cues, and gets each once.
 Parts of these recordings were among those that the blink detector was tuned on.
 

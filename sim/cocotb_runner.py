@@ -77,7 +77,11 @@ def run_bench(
         build_dir=built,
         test_dir=folder,
         results_xml=str(folder.absolute() / "results.xml"),
-        extra_env={ENVIRONMENT: json.dumps(description)},
+        extra_env={
+            ENVIRONMENT: json.dumps(description),
+            # Left to itself cocotb rewrites every module that is imported, which takes a second.
+            "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py",
+        },
         seed=1,
         waves=waves,
     )

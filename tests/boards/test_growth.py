@@ -1,0 +1,18 @@
+from benchmarks.boards import complaints
+
+RECORD = {"bed ulx3s": {"logic_cells": 1000, "block_ram": 4, "multipliers": 0}}
+
+
+def check(**changes):
+    return complaints(RECORD, {"bed ulx3s": RECORD["bed ulx3s"] | changes})
+
+
+def test_five_percent_is_allowed_and_no_more():
+    assert check(logic_cells=1050) == check(logic_cells=10) == []
+    assert check(logic_cells=1051) == ["bed ulx3s: 1051 logic cells, and 1000 recorded"]
+    assert check(block_ram=5) == ["bed ulx3s: 5 block ram, and 4 recorded"]
+
+
+def test_a_failed_or_unrecorded_build_is_a_complaint():
+    assert check(error="timing fails") == ["bed ulx3s: timing fails"]
+    assert complaints({}, RECORD) == ["bed ulx3s: no size is recorded"]
