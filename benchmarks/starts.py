@@ -1,20 +1,71 @@
 """Starts that nobody meant."""
 
+import functools
 import itertools
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from amaranth import Module
+from amaranth.lib import wiring
+
+from mindgate.gateware import WheelchairSettings
+from mindgate.gateware.control.pilot import Pilot
+from mindgate.gateware.systems.base import System
+from mindgate.gateware.systems.senses import Senses
 from mindgate.host.recordings import read_recording
-from mindgate.host.systems import SYSTEMS
-from mindgate.sim.board import VirtualBoard
-from mindgate.sim.rigs.base import Options
+from mindgate.sim.board import CLOCK_HZ, Compiled, VirtualBoard
+from mindgate.sim.devices.serial import SerialSource
+from mindgate.sim.rigs.base import EventLog, Options
+from mindgate.sim.rigs.bed import BedRig
 
 from .common import compiled, in_parallel, recordings, table
 
 PATTERNS = {"Everyday": "everyday/*.csv", "Blinking on purpose": "blinks-cued/repeated-*"}
 PASSES = {("wheelchair", "Everyday", "assist"): 21}
 """How often each recording is replayed, where that is not 7 for `assist` and 1 for `classic`."""
+
+
+_read = functools.cache(read_recording)
+
+
+class OpenFloor(System):
+    """The wheelchair from its headset pin to the guard's output, with nothing ever in the way.
+
+    Leaving out the sensors, motors and display makes ten hours a matter of minutes.
+    """
+
+    def __init__(self, profile: str) -> None:
+        settings = WheelchairSettings(profile=profile, headsets=1)
+        self._senses = senses = Senses(settings, clock_hz=CLOCK_HZ, headsets=1)
+        self._pilot = Pilot(settings)
+        super().__init__(
+            CLOCK_HZ,
+            settings,
+            pins=[senses.pins],
+            taps={
+                "relay": senses.guard.run,
+                "reason": senses.guard.reason,
+                "cue": self._pilot.cue,
+                "awake": self._pilot.awake,
+            },
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.pilot = pilot = self._pilot
+        self._senses.wire(m, self.headset)
+        guard, blink = self._senses.guard, self._senses.merge.blink
+        wiring.connect(m, pilot.command, guard.command)
+        m.d.comb += [pilot.tick.eq(guard.tick), pilot.blink.eq(blink), guard.estop.eq(0)]
+        return m
+
+
+@functools.cache
+def _model(system: str, profile: str) -> Compiled:
+    if system == "wheelchair":
+        return Compiled(OpenFloor(profile), clock_hz=CLOCK_HZ)
+    return compiled(system, profile=profile, display="none", telemetry=False, digits=False)
 
 
 def replay(
@@ -25,16 +76,20 @@ def replay(
     The cue generator runs from reset, so starting the recording later gives other cues.
     """
     delay = repeat * 0.00437
-    bursts = (replace(b, times=b.times + delay) for b in read_recording(path)[0].bursts(100))
-    # The display and the telemetry only watch, and leaving them out halves the time that this takes.
-    one = {"headsets": 1} if system == "wheelchair" else {"digits": False}
-    model = compiled(system, profile=profile, display="none", telemetry=False, **one)
+    bursts = (replace(b, times=b.times + delay) for b in _read(path)[0].bursts(100))
+    model = _model(system, profile)
     with VirtualBoard(model) as board:
-        rig = SYSTEMS[system].rig_class(board, model.design, Options(streams=[bursts]))
-        run = rig.run()
-    counts = Counter(event["kind"] for event in run.events)
-    counts["seconds"] = round(run.simulated_s)
-    return counts, tuple(round(e["t"] - delay, 2) for e in run.events if e["kind"] == "cue")
+        if system == "wheelchair":
+            log = board.plug(EventLog(model.design))
+            source = board.plug(SerialSource("headset", bursts))
+            while not source.finished or board.now < source.free_at:
+                board.run(board.now + 1)
+            events = log.events
+        else:
+            events = BedRig(board, model.design, Options(streams=[bursts])).run().events
+        counts = Counter(event["kind"] for event in events)
+        counts["seconds"] = int(board.now)
+    return counts, tuple(round(e["t"] - delay, 2) for e in events if e["kind"] == "cue")
 
 
 def report() -> str:
@@ -75,8 +130,8 @@ def report() -> str:
         "Starts an hour",
     )
     return f"""
-Real recordings through the system without its display and telemetry, with
-attention held at 100 and nothing in the way.
+Real recordings, with attention held at 100 and nothing in the way. The wheelchair is simulated from
+its headset pin to the guard's output, and the bed without its displays and telemetry.
 Everyday: ten minutes each of three MindWave wearers, one of whom is eating (inyukwo1/MindwaveBCI).
 Blinking on purpose: a minute each of four wearers who blink on and on, five seconds at a time
 (Jozwiakowska and Buchwald). `assist` gets each recording several times with different cues, so its

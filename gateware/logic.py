@@ -38,7 +38,7 @@ def count_down(counter: Value, *, when: Value, otherwise: Value) -> Value:
 
 def lookup(m: Module, index: Value, table: Sequence[int], *, name: str) -> Signal:
     """`table[index]` in logic. Indices past the end give the last entry."""
-    entry = Signal(range(max(table) + 1), name=name)
+    entry = Signal(range(max(2, max(table) + 1)), name=name)
     with m.Switch(index):
         for position, number in enumerate(table[:-1]):
             with m.Case(position):

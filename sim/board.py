@@ -115,6 +115,10 @@ class VirtualBoard:
         idle = sum(signal.init << offset for offset, signal in self._harness.inputs.values())
         words = idle.to_bytes(8 * self._harness.input_words, "little")
         self._handle = self._library.board_open(words, self.clock_hz, bytes(vcd or Path()))
+        self._fields = {
+            name: (offset, len(value), value.shape().signed)
+            for name, (offset, value) in self._harness.outputs.items()
+        }
         self._cycle = 0
         self._devices: list[Device] = []
         self._watched: set[str] = {"rst"}
@@ -191,7 +195,6 @@ class VirtualBoard:
                 device.observe(trace)
 
     def _column(self, table: np.ndarray, name: str) -> np.ndarray:
-        offset, value = self._harness.outputs[name]
-        width = len(value)
+        offset, width, signed = self._fields[name]
         column = table[:, 1 + offset // 64] >> offset % 64 & 2**width - 1
-        return column - (column >> width - 1 << width) if value.shape().signed else column
+        return column - (column >> width - 1 << width) if signed else column

@@ -46,9 +46,14 @@ struct Board {
 
   void clock(int level) {
     top->clk = level;
-    top->eval();
 #if VM_TRACE
+    top->eval();
     vcd.dump(static_cast<uint64_t>((cycle + 0.5 * !level) * ps_per_cycle));
+#else
+    // `eval` also tidies up after threads and timing, which there are none of, and that costs as
+    // much as a small design. Only its first call, which sets the initial values, is needed.
+    if (cycle) Vtop___024root___eval(top->rootp);
+    else top->eval();
 #endif
   }
 

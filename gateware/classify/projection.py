@@ -125,8 +125,8 @@ class Projection(wiring.Component):
             Signal(signed(16)),
         )
         slots = [self._stored.index(channel) for channel, _ in model.elements]
-        slot = _entry(m, element, slots, name="element_slot")
-        base = _entry(
+        slot = lookup(m, element, slots, name="element_slot")
+        base = lookup(
             m, element, [each[1] * model.length for each in model.elements], name="element_base"
         )
         storing = Signal()
@@ -158,7 +158,7 @@ class Projection(wiring.Component):
             with m.State("begin"):
                 offsets = [-offset % 2**48 for offset in model.offsets]
                 m.d.sync += [
-                    total.eq(_entry(m, element, offsets, name="offset")),
+                    total.eq(lookup(m, element, offsets, name="offset")),
                     time.eq(0),
                     weight.addr.eq(base),
                 ]
@@ -176,7 +176,7 @@ class Projection(wiring.Component):
                         go("block")
             with m.State("block"):
                 m.d.sync += [
-                    time.eq(_entry(m, block, starts, name="start")),
+                    time.eq(lookup(m, block, starts, name="start")),
                     weight.addr.eq(base + model.samples * model.waveform),
                 ]
                 go("load")
@@ -257,11 +257,6 @@ class Projection(wiring.Component):
             ]
         m.d.sync += centred.eq(saturate((read.data * channels - read_sum.data) >> bits, 16))
         return taken & last & (time == samples - 1) & ~self.discard, centred
-
-
-def _entry(m: Module, index: Value, table: Sequence[int], *, name: str) -> Value:
-    """`lookup`, which for a table of zeros would make a signal of no bits, and Verilog has none."""
-    return lookup(m, index, table, name=name) if any(table) else Const(0, 1)
 
 
 def _magnitude(m: Module, log: Value) -> Value:

@@ -65,6 +65,8 @@ class Screen:
         covers: Sequence[tuple[Any, Value | bool]] = (),
     ) -> None:
         """`covers` are views that hide the text in their windows, each while its condition holds."""
+        for index, (view, _) in enumerate(covers):
+            m.submodules[f"{type(view).__name__.lower()}_{index}"] = view
         if self._driver is None:
             return
         m.submodules.display = driver = self._driver
@@ -74,8 +76,6 @@ class Screen:
             m.d.comb += getattr(system, group.name).eq(getattr(driver, port))
 
         raster = driver.raster
-        for index, (view, _) in enumerate(covers):
-            m.submodules[f"{type(view).__name__.lower()}_{index}"] = view
         for view, shown in [(text, None), *covers]:
             m.d.comb += [view.raster.page.eq(raster.page), view.raster.column.eq(raster.column)]
             with m.If(1 if shown is None else view.inside & shown):
