@@ -89,6 +89,16 @@ def _runtime() -> Path:
     return cached(f"runtime {version()} {_RUNTIME}", make) / "runtime.o"
 
 
+def _headers(flags: Sequence[str]) -> Path:
+    """Verilator's headers, precompiled. Reading them is most of the time that a small bench takes."""
+
+    def make(folder: Path) -> None:
+        (folder / "headers.h").write_text('#include "verilated.h"\n#include "verilated_vpi.h"\n')
+        _compile([*flags, "-x", "c++-header", "headers.h", "-o", "headers.h.gch"], folder)
+
+    return cached(f"headers {version()} {flags}", make) / "headers.h"
+
+
 def build(
     design: wiring.Component | str,
     main: Path,
@@ -126,15 +136,17 @@ def build(
         )
         parts = sorted(path.name for path in (folder / "obj").glob("*.cpp"))
         (folder / "all.cpp").write_text("".join(f'#include "{p}"\n' for p in parts) + source)
+        shared = [f"-DVM_TRACE={int(trace)}", "-pthread"]
+        if "-O0" in compiler_flags:
+            shared += ["-include", str(_headers(tuple(shared)))]
         _compile(
             [
-                f"-DVM_TRACE={int(trace)}",
+                *shared,
                 "-Iobj",
                 "all.cpp",
                 runtime,
                 "-o",
                 TOP,
-                "-pthread",
                 *compiler_flags,
             ],
             folder,

@@ -1,6 +1,7 @@
 """The monitor and the interactive mode, as separate processes on pseudo-terminals."""
 
 import contextlib
+import functools
 import json
 import os
 import re
@@ -28,7 +29,9 @@ def spawn(tmp_path):
     def start(*arguments, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
         command = [sys.executable, "-m", "mindgate.host", *map(str, arguments)]
-        processes.append(subprocess.Popen(command, cwd=tmp_path, **options))
+        # A suite that was started in the background ignores Ctrl-C, and its children would too.
+        hear_ctrl_c = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        processes.append(subprocess.Popen(command, cwd=tmp_path, preexec_fn=hear_ctrl_c, **options))
         return processes[-1]
 
     yield start
