@@ -16,6 +16,7 @@ SECTIONS = (
     "course",
     "faults",
     "bed",
+    "bed_starts",
     "identity",
     "analyser",
     "speller",

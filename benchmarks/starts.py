@@ -22,8 +22,6 @@ from mindgate.sim.rigs.bed import BedRig
 from .common import compiled, in_parallel, recordings, table
 
 PATTERNS = {"Everyday": "everyday/*.csv", "Blinking on purpose": "blinks-cued/repeated-*"}
-PASSES = {("wheelchair", "Everyday", "assist"): 21}
-"""How often each recording is replayed, where that is not 7 for `assist` and 1 for `classic`."""
 
 
 _read = functools.cache(read_recording)
@@ -92,50 +90,32 @@ def replay(
     return counts, tuple(round(e["t"] - delay, 2) for e in events if e["kind"] == "cue")
 
 
-def report() -> str:
-    """Unintended starts"""
+def measure(system: str, *, passes: int) -> str:
+    """`assist` gets each everyday recording `passes` times."""
     rows = []
-    for case in itertools.product(("wheelchair", "bed"), PATTERNS, ("assist", "classic")):
-        system, name, profile = case
-        jobs = [
-            (system, profile, path, n)
-            for path in recordings(PATTERNS[name])
-            for n in range(PASSES.get(case, 7 if profile == "assist" else 1))
-        ]
+    for name, profile in itertools.product(PATTERNS, ("assist", "classic")):
+        repeats = 1 if profile == "classic" else passes if name == "Everyday" else 3
+        _model(system, profile)
+        jobs = itertools.product([system], [profile], recordings(PATTERNS[name]), range(repeats))
         results = in_parallel(replay, jobs)
         total = sum((counts for counts, _ in results), Counter())
         hours = total["seconds"] / 3600
         sequences = len({cues for _, cues in results if cues})
         cues = f"{total['cue']}, in {sequences} sequences" if sequences else "none"
         starts = total["move"], f"{total['move'] / hours:.1f}"
-        rows.append(
-            (
-                system.capitalize(),
-                name,
-                f"`{profile}`",
-                f"{hours:.2f}",
-                cues,
-                total["wake"],
-                *starts,
-            )
-        )
-    heading = (
-        "System",
-        "Recordings",
-        "Profile",
-        "Hours",
-        "Cues given",
-        "Wake-ups",
-        "Starts",
-        "Starts an hour",
-    )
+        rows.append((name, f"`{profile}`", f"{hours:.2f}", cues, total["wake"], *starts))
+    heading = "Recordings", "Profile", "Hours", "Cues given", "Wake-ups", "Starts", "Starts an hour"
     return f"""
-Real recordings, with attention held at 100 and nothing in the way. The wheelchair is simulated from
-its headset pin to the guard's output, and the bed without its displays and telemetry.
-Everyday: ten minutes each of three MindWave wearers, one of whom is eating (inyukwo1/MindwaveBCI).
-Blinking on purpose: a minute each of four wearers who blink on and on, five seconds at a time
-(Jozwiakowska and Buchwald). `assist` gets each recording several times with different cues, so its
-hours are the same half hour of behaviour over again. `classic` has no cues, and gets each once.
-Parts of these recordings were among those that the blink detector was tuned on.
+Attention is held at 100. Everyday: ten minutes each of three MindWave wearers, one of whom is eating
+(inyukwo1/MindwaveBCI). Blinking on purpose: a minute each of four wearers who blink on and on, five
+seconds at a time (Jozwiakowska and Buchwald). `assist` gets each recording several times with
+different cues, so its hours are the same half hour of behaviour over again. **The blink detector and
+the answer window were tuned with these recordings in view.**
 
 {table(heading, rows)}"""
+
+
+def report() -> str:
+    """Unintended starts of the wheelchair"""
+    method = "Real recordings, from the headset pin to the guard's output, with nothing in the way."
+    return method + measure("wheelchair", passes=21)
