@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from amaranth import Const, Shape, Value
 from amaranth.back import rtlil, verilog
 from amaranth.hdl import ShapeCastable
+from amaranth.hdl._ir import PortDirection
 from amaranth.lib import data, wiring
 
 from .systems.base import System
@@ -62,8 +63,12 @@ def describe_ports(component: wiring.Component) -> Iterator[str]:
         yield from (f"          {field}" for field in _fields(shapes[name]))
 
 
-def _port_map(component: wiring.Component) -> dict[str, tuple[Value, None]]:
-    return {name: (signal, None) for name, signal, _ in ports(component)}
+def _port_map(component: wiring.Component) -> dict[str, tuple[Value, PortDirection]]:
+    """With directions, or Amaranth would take an output that nothing drives for an input."""
+    return {
+        name: (signal, PortDirection.Input if is_input else PortDirection.Output)
+        for name, signal, is_input in ports(component)
+    }
 
 
 def to_rtlil(component: wiring.Component, name: str) -> str:

@@ -7,6 +7,7 @@ import pytest
 from amaranth import Module
 from amaranth.lib import wiring
 
+from mindgate.gateware.control.pilot import Pilot, PilotSettings
 from mindgate.gateware.verilog import to_verilog
 from mindgate.host.catalog import CORES
 from mindgate.host.systems import SYSTEMS
@@ -70,3 +71,7 @@ def test_parameters_and_settings_from_the_command_line(mindgate, tmp_path):
     ].split(", ")
     assert "pwm" in ports
     assert not {"dac_data", "tx"} & set(ports)
+
+
+def test_an_output_that_nothing_drives_is_still_an_output():
+    assert "output awake;" in to_verilog(Pilot(PilotSettings(profile="classic")), "pilot")
