@@ -44,6 +44,7 @@ class OpenFloor(System):
             taps={
                 "relay": senses.guard.run,
                 "reason": senses.guard.reason,
+                "blink": senses.merge.blink,
                 "cue": self._pilot.cue,
                 "awake": self._pilot.awake,
             },
