@@ -33,6 +33,15 @@ people's and are not in this repository: see [testing](testing.md#real-recording
 """
 
 
+def update(new: dict[str, str]) -> None:
+    text = PAGE.read_text() if PAGE.exists() else ""
+    sections = dict(re.findall(r"<!-- (\w+) -->\n(.*?)(?=\n<!--|\Z)", text, re.DOTALL)) | new
+    parts = [f"<!-- {each} -->\n{sections[each]}" for each in SECTIONS if each in sections]
+    if missing := [f"`{each}`" for each in SECTIONS if each not in sections]:
+        parts.insert(0, f"**These benchmarks have no figures here:** {', '.join(missing)}.\n")
+    write_text(PAGE, "\n".join([_PREFACE, *parts]))
+
+
 def main() -> None:
     logging.getLogger("mindgate").setLevel(logging.ERROR)
     if unknown := set(sys.argv[1:]) - set(SECTIONS):
@@ -45,11 +54,7 @@ def main() -> None:
             print(f"Kept the last figures for {name}: {error}")
             continue
         print(f"{section}\n({time.monotonic() - started:.0f} s)\n", flush=True)
-        text = PAGE.read_text() if PAGE.exists() else ""
-        sections = dict(re.findall(r"<!-- (\w+) -->\n(.*?)(?=\n<!--|\Z)", text, re.DOTALL))
-        sections[name] = section
-        parts = [f"<!-- {each} -->\n{sections[each]}" for each in SECTIONS if each in sections]
-        write_text(PAGE, "\n".join([_PREFACE, *parts]))
+        update({name: section})
 
 
 if __name__ == "__main__":
