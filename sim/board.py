@@ -176,7 +176,8 @@ class VirtualBoard:
     def run(self, until: float) -> None:
         """Run to the time `until`, showing the devices at least a trace a second."""
         last = math.ceil(until * self.clock_hz - 1e-4)
-        log, rows = ctypes.POINTER(ctypes.c_uint64)(), ctypes.c_uint64()
+        log, rows = ctypes.c_void_p(), ctypes.c_uint64()
+        columns = self._harness.words + 1
         masks = [row.ctypes.data for row in self._masks]
         while self._cycle < last:
             stop = min(last, self._cycle + int(self.clock_hz))
@@ -185,7 +186,9 @@ class VirtualBoard:
             self._cycle = self._library.board_run(
                 self._handle, stop, *masks, ctypes.byref(log), ctypes.byref(rows)
             )
-            table = np.ctypeslib.as_array(log, (rows.value, self._harness.words + 1)).view(np.int64)
+            # Not `np.ctypeslib.as_array`, which keeps a ctypes type for ever for each size it meets.
+            words = ctypes.string_at(log, 8 * columns * rows.value)
+            table = np.frombuffer(words, np.int64).reshape(-1, columns)
             trace = Trace(
                 table[:, 0] / self.clock_hz,
                 {name: self._column(table, name) for name in self._watched},
