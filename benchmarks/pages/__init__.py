@@ -1,0 +1,15 @@
+"""The generated parts of docs/cores.md and docs/wiring.md."""
+
+from collections.abc import Callable
+
+from ..common import ROOT
+from . import cores, pins
+
+PAGES: dict[str, Callable[[], str]] = {"cores.md": cores.cores, "wiring.md": pins.pins}
+_START = "<!-- `python -m benchmarks.pages` writes everything below this line. -->\n"
+
+
+def page(name: str) -> str:
+    """A page as it should be: its own text down to the marker, and the generated part after it."""
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return f"{text[: text.index(_START)]}{_START}\n{PAGES[name]()}\n"
