@@ -11,6 +11,7 @@ from typing import Any
 from amaranth.lib import wiring
 
 from mindgate.boards import yowasp
+from mindgate.boards.lattice import ice40_synthesis
 from mindgate.gateware.verilog import to_rtlil
 
 
@@ -20,7 +21,7 @@ def place_core(core: wiring.Component) -> dict[str, Any]:
         folder = Path(name)
         (folder / "top.il").write_text(to_rtlil(core, "top"))
         yowasp.yosys(
-            f"{yowasp.READ_DESIGN}synth_ice40 -dsp -top top\n"
+            f"{yowasp.READ_DESIGN}{ice40_synthesis(dsp=True)} -top top\n"
             "delete -port top/x:* top/clk %d\nwrite_json top.json\n",
             folder,
         )

@@ -20,7 +20,7 @@ _CELLS = {
 _log = logging.getLogger(__name__)
 
 
-def _ice40(*, dsp: bool) -> str:
+def ice40_synthesis(*, dsp: bool) -> str:
     """`synth_ice40`, with the unused bits of block RAM set to 0 before it is mapped to cells.
 
     Yosys 0.71 reorders a block's contents with XORs, so a bit that is X would spoil a used one.
@@ -38,7 +38,7 @@ def build(platform: Platform, top: Top, folder: Path) -> Report:
     bitstream, synthesis = "top.bit", "synth_ecp5"
     if isinstance(platform, SiliconBluePlatform):
         bitstream = "top.bin"
-        synthesis = _ice40(dsp=platform.device.startswith(("iCE40UP", "iCE5")))
+        synthesis = ice40_synthesis(dsp=platform.device.startswith(("iCE40UP", "iCE5")))
     plan = platform.prepare(top, emit_src=False)
     for name, content in plan.files.items():
         if name.endswith((".il", ".pcf", ".lpf")):
