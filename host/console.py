@@ -30,13 +30,15 @@ def print_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = ()) -
 
 
 @contextlib.contextmanager
-def progress_bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
-    """A function to call with the seconds done. The bar shows only on a terminal."""
+def progress_bar(
+    label: str, total: float | None, *, seconds: bool = True
+) -> Iterator[Callable[[float], None]]:
+    """A function to call with how much is done. The bar shows only on a terminal."""
     console = Console(file=sys.stderr)
     columns = (
         TextColumn(label),
         BarColumn(),
-        TextColumn("{task.completed:.0f} s"),
+        TextColumn("{task.completed:.0f} s" if seconds else "{task.percentage:.0f} %"),
         TimeRemainingColumn() if total else TimeElapsedColumn(),
     )
     with Progress(

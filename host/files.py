@@ -5,7 +5,7 @@ import contextlib
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from mindgate.gateware.errors import InputError
@@ -57,10 +57,17 @@ def encoding_of(head: bytes) -> str | None:
     return None
 
 
-def read_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
-    """Each line with its number, in plain characters and without its ending."""
+def read_lines(
+    path: Path, encoding: str, progress: Callable[[int], None] = lambda done: None
+) -> Iterator[tuple[int, str]]:
+    """Each line with its number, in plain characters and without its ending.
+
+    `progress` is now and then given the number of bytes read.
+    """
     with path.open(encoding=encoding, errors="replace") as file:
         for number, line in enumerate(file, 1):
+            if not number & 0xFFFF:
+                progress(os.lseek(file.fileno(), 0, os.SEEK_CUR))
             if not line.isascii():
                 line = unicodedata.normalize("NFKC", line).translate(_PLAIN)
             yield number, line.rstrip("\n\x1a\0")

@@ -2,28 +2,28 @@
 
 import contextlib
 import dataclasses
-import itertools
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from mindgate.gateware.errors import InputError
 from mindgate.sim.devices.cyton import Session
 from mindgate.sim.devices.serial import Burst
 
-from ..files import about, encoding_of, read_head, read_lines
-from . import bci2000, capture, containers, hexdump, matlab, neurosky, table, telemetry
+from ..console import progress_bar
+from ..files import about, encoding_of, read_head
+from . import bci2000, edf, hexdump, matlab, neurosky, packets, table, telemetry, wav
+from .capture import Capture
 from .columns import pick
 from .convert import to_samples
-from .model import LONGEST_S, Capture, Hints, Samples, Signals, require_length
+from .model import Hints, Samples, Signals
 from .sessions import to_session
+from .text import Text
 
 __all__ = ["Hints", "Recording", "has_attention", "headset_bytes", "read_recording", "read_session"]
 
 Recording = Capture | Samples
 
-_LARGEST_TEXT_BYTES = 2 << 30
-_HEAD_LINES = 3000
 _OTHER_KINDS = {
     b"PK\x03\x04": "a ZIP archive or a spreadsheet: unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an old Office file: save it as CSV",
@@ -35,7 +35,9 @@ _OTHER_KINDS = {
 _log = logging.getLogger(__name__)
 
 
-def _read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signals:
+def _read(
+    path: Path, hints: Hints, notices: list[str], progress: Callable[[float], None]
+) -> list[Capture] | Signals:
     start = read_head(path)
     if not start:
         raise InputError("it is empty")
@@ -46,40 +48,33 @@ def _read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signa
         return bci2000.read(path, start, hints, notices)
     if matlab.is_matlab(start):
         return matlab.read(path, start, hints, notices)
-    if containers.is_wav(start):
-        return containers.read_wav(path, hints, notices)
-    if containers.is_edf(start):
-        return containers.read_edf(path, start, hints, notices)
+    if wav.is_wav(start):
+        return wav.read(path, start, hints, notices)
+    if edf.is_edf(start):
+        return edf.read(path, start, hints, notices)
 
     encoding = encoding_of(start)
     if encoding is None:
         if telemetry.is_telemetry(start):
-            require_length(path.stat().st_size / 23040)
-            return telemetry.read(path, hints, notices)
-        require_length(path.stat().st_size / 4132)
-        binary = Capture(bytearray(path.read_bytes()))
-        capture.pace(binary, hints.rate)
-        return [binary]
+            return telemetry.read(path, hints, notices, progress)
+        return [packets.read_binary(path, hints.rate)]
 
-    if path.stat().st_size > _LARGEST_TEXT_BYTES:
-        raise InputError(f"it is over the limit of 2 GB, or {LONGEST_S // 3600} hours: split it")
-    head = [line[:4096] for _, line in itertools.islice(read_lines(path, encoding), _HEAD_LINES)]
-    lines = read_lines(path, encoding)
-    if neurosky.is_json(head):
-        return [neurosky.read_json(lines, hints, notices)]
-    if neurosky.is_data_log(head):
-        return [neurosky.read_data_log(lines)]
-    if hexdump.is_hex(head):
-        return [hexdump.read(lines, head, hints)]
-    return table.read(lines, head, hints, notices)
+    text = Text(path, encoding, progress)
+    if neurosky.is_json(text.head):
+        return [neurosky.read_json(text, hints, notices)]
+    if neurosky.is_data_log(text.head):
+        return [neurosky.read_data_log(text)]
+    if hexdump.is_hex(text.head):
+        return [hexdump.read(text, hints)]
+    return table.read(text, hints, notices)
 
 
 @contextlib.contextmanager
-def _reading(path: Path) -> Iterator[list[str]]:
-    """A list for what is assumed, which is logged if the file opens."""
+def _reading(path: Path, hints: Hints) -> Iterator[tuple[list[Capture] | Signals, list[str]]]:
+    """What the file holds, and a list for what is assumed, which is logged if the file opens."""
     notices: list[str] = []
-    with about(path):
-        yield notices
+    with about(path), progress_bar("Reading", 1, seconds=False) as progress:
+        yield _read(path, hints, notices, progress), notices
     for notice in dict.fromkeys(notices):
         _log.warning("%s: %s", path, notice)
 
@@ -87,11 +82,10 @@ def _reading(path: Path) -> Iterator[list[str]]:
 def read_recording(path: Path, hints: Hints | None = None) -> list[Recording]:
     """One recording for each channel in `hints`, or just one. What was assumed is logged."""
     hints = hints or Hints()
-    with _reading(path) as notices:
-        content = _read(path, hints, notices)
+    with _reading(path, hints) as (content, notices):
         recordings: list[Recording]
         if isinstance(content, list):
-            capture.require_packets(content[0].data)
+            packets.require_packets(content[0])
             if len(content) == 1 and hints.channels:
                 notices.append("ignored --channels: these are the bytes of one headset")
             elif hints.channels:
@@ -105,8 +99,7 @@ def read_recording(path: Path, hints: Hints | None = None) -> list[Recording]:
 def read_session(path: Path, hints: Hints, *, prefer: Sequence[str], delay: int = 0) -> Session:
     """Several channels with their stimuli or cues. For `prefer` see `Hints`, and for `delay` `to_session`."""
     hints = dataclasses.replace(hints, prefer=prefer)
-    with _reading(path) as notices:
-        content = _read(path, hints, notices)
+    with _reading(path, hints) as (content, notices):
         if isinstance(content, list):
             raise InputError(
                 "it is a forehead headset's stream, and this needs several channels with markers"
@@ -116,7 +109,7 @@ def read_session(path: Path, hints: Hints, *, prefer: Sequence[str], delay: int 
 
 def has_attention(recording: Recording) -> bool:
     if isinstance(recording, Capture):
-        return capture.has_status(recording.data)
+        return packets.has_status(recording)
     return "attention" in recording.status
 
 

@@ -1,5 +1,6 @@
 """BCI2000's `.dat`: a text header, then each sample's channels and a vector of states."""
 
+import functools
 import re
 import urllib.parse
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .columns import select
-from .containers import parsing
+from .frames import Frames, Stored, parsing
 from .model import Hints, Signals, require_length
 
 _FORMATS = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
@@ -28,15 +29,24 @@ def _values(header: str, name: str, sizes: int = 0) -> list[str]:
     return [urllib.parse.unquote(word) for word in text.split()][sizes:]
 
 
-def _state(header: str, vectors: np.ndarray, name: str) -> np.ndarray | None:
+def _state(header: str, frames: Frames, row: np.dtype, name: str) -> np.ndarray | None:
     if not (found := re.search(rf"^{name} (\d+) \d+ (\d+) (\d+)", header, re.MULTILINE)):
         return None
     length, byte, bit = map(int, found.groups())
-    word = sum(
-        vectors[:, n].astype(np.int64) << 8 * (n - byte)
-        for n in range(byte, byte + (bit + length + 7) // 8)
-    )
-    return word >> bit & 2**length - 1
+
+    def decode(data: bytes) -> np.ndarray:
+        vectors = np.frombuffer(data, row)["states"]
+        word = sum(
+            vectors[:, n].astype(np.int64) << 8 * (n - byte)
+            for n in range(byte, byte + (bit + length + 7) // 8)
+        )
+        return np.asarray(word >> bit & 2**length - 1, np.min_scalar_type(2**length - 1))
+
+    return Stored(frames, decode)[:]
+
+
+def _channel(row: np.dtype, index: int, offset: np.float32, data: bytes) -> np.ndarray:
+    return np.frombuffer(data, row)["signal"][:, index] - offset
 
 
 def _keys(header: str) -> list[list[str]]:
@@ -62,12 +72,9 @@ def read(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signals:
         )
         with path.open("rb") as file:
             header = file.read(start).decode("latin-1")
-        samples, spare = divmod(path.stat().st_size - start, row.itemsize)
-        if spare:
-            notices.append("left out the last sample, which is cut short")
+        frames = Frames.between(path, start, path.stat().st_size, row.itemsize, notices)
         rate = hints.rate or float(_values(header, "SamplingRate")[0].removesuffix("Hz"))
-        require_length(samples / rate)
-        table = np.memmap(path, row, "r", start, (samples,))
+        require_length(frames.count / rate)
 
         named = _values(header, "ChannelNames")
         names = (
@@ -78,17 +85,24 @@ def read(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signals:
         indices = select(names, hints, notices)
         offsets, gains = (_values(header, name, 1) for name in ("SourceChOffset", "SourceChGain"))
         units = [re.fullmatch(r"(.*?)(mu|u|m|)(V?)", gains[n]).groups() for n in indices]  # type: ignore[union-attr]
-        found = {"stimulus": "StimulusCode", "target": "StimulusType"}
+        found = (
+            {"stimulus": "StimulusCode", "target": "StimulusType"}
+            if hints.prefer is not None
+            else {}
+        )
         return Signals(
             [names[n] for n in indices],
-            [table["signal"][:, n] - np.float32(offsets[n]) for n in indices],
+            [
+                Stored(frames, functools.partial(_channel, row, n, np.float32(offsets[n])))
+                for n in indices
+            ],
             rate,
             "uV",
             [float(number) * _IN_MICROVOLTS[prefix + volts] for number, prefix, volts in units],
             events={
                 key: state
                 for key, name in found.items()
-                if (state := _state(header, table["states"], name)) is not None
+                if (state := _state(header, frames, row, name)) is not None
             },
             keys=_keys(header),
         )

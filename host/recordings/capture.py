@@ -1,55 +1,93 @@
-"""ThinkGear bytes with no times of their own."""
+"""The bytes of one headset, and the times at which they arrived."""
 
-import re
+import zlib
+from array import array
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mindgate.gateware.errors import InputError
-from mindgate.gateware.headset.thinkgear import SAMPLE_HZ, STATUS_CODES, SYNC
-from mindgate.sim.devices.headset import RAW_HEADER
+from mindgate.sim.devices.headset import status_packet
+from mindgate.sim.devices.serial import Burst
 
-from .model import Capture
+from .model import require_length
 
-_BLOCK = 1 << 20
-_HEADER = re.compile(rb"\xaa\xaa(?=[\x00-\xa9])")
-# Shorter than this, a file with no good packet may be a test of a bad one.
-_SNIPPET_BYTES = 512
-
-
-def _payloads(data: bytearray) -> Iterator[bytearray]:
-    """The payloads with good checksums near the start. This only tells what a file is."""
-    for header in _HEADER.finditer(data, 0, _BLOCK):
-        start = header.end() + 1
-        end = start + data[header.end()]
-        if end < len(data) and ~sum(data[start:end]) & 0xFF == data[end]:
-            yield data[start:end]
+BLOCK_BYTES = 1 << 18
+_STAMP_HZ = 10_000
+_BURST_BYTES = 4096
+_BYTES_A_SECOND = 5760
 
 
-def require_packets(data: bytearray) -> None:
-    if bytes([SYNC, SYNC]) not in data or (
-        len(data) > _SNIPPET_BYTES and next(_payloads(data), None) is None
-    ):
-        raise InputError(
-            "it holds no ThinkGear packet: it is some other kind of file, or was captured at the "
-            "wrong baud rate"
-        )
+class Capture:
+    """All but the newest block is kept compressed: an hour is 30 MB otherwise."""
 
+    def __init__(self) -> None:
+        self._packed: list[tuple[bytes, bytes]] = []
+        self._packed_bytes = 0
+        self._data = bytearray()
+        self._offsets, self._stamps = array("I", [0]), array("I", [0])
 
-def has_status(data: bytearray) -> bool:
-    return any(p[:1] and p[0] in STATUS_CODES.values() for p in _payloads(data))
+    def __len__(self) -> int:
+        return self._packed_bytes + len(self._data)
 
+    @property
+    def duration_s(self) -> float:
+        return max(self._stamps[-1] / _STAMP_HZ, len(self) / _BYTES_A_SECOND)
 
-def pace(capture: Capture, rate: float | None) -> None:
-    """Time the bytes by counting samples; where there are none, at a status packet a second."""
-    header, per_second = RAW_HEADER, rate or SAMPLE_HZ
-    if header not in capture.data:
-        header, per_second = bytes([SYNC, SYNC, 0x20]), 1
-    data, count = np.frombuffer(capture.data, np.uint8), 0
-    for start in range(0, len(data), _BLOCK):
-        block = data[start : start + _BLOCK + len(header) - 1]
-        found = np.arange(max(0, len(block) - len(header) + 1))
-        for index, byte in enumerate(header):
-            found = found[block[found + index] == byte]
-        capture.stamp_many(start + found, (count + np.arange(len(found))) / per_second)
-        count += len(found)
+    def stamp(self, seconds: float) -> None:
+        """The bytes added from now on arrive no sooner than this."""
+        require_length(seconds)
+        if (stamp := round(seconds * _STAMP_HZ)) > self._stamps[-1]:
+            self._offsets.append(len(self._data))
+            self._stamps.append(stamp)
+
+    def add(self, data: bytes) -> None:
+        self._data += data
+        if len(self._data) >= BLOCK_BYTES:
+            steps = np.diff(np.array([self._offsets, self._stamps], np.int64), prepend=0)
+            self._packed.append((zlib.compress(self._data, 1), zlib.compress(steps.tobytes(), 1)))
+            self._packed_bytes += len(self._data)
+            self._data.clear()
+            self._offsets, self._stamps = array("I", [0]), self._stamps[-1:]
+
+    def add_timed(
+        self, data: bytes, offsets: NDArray[np.integer], seconds: NDArray[np.floating]
+    ) -> None:
+        """Add bytes, with the times of those at `offsets`, in order."""
+        if len(offsets):
+            require_length(seconds[-1])
+            self._offsets.frombytes((len(self._data) + offsets).astype(np.uint32).tobytes())
+            self._stamps.frombytes(np.rint(seconds * _STAMP_HZ).astype(np.uint32).tobytes())
+        self.add(data)
+
+    def blocks(self) -> Iterator[bytes]:
+        yield from (zlib.decompress(data) for data, _ in self._packed)
+        yield bytes(self._data)
+
+    def _marks(self) -> Iterator[NDArray[np.int64]]:
+        """For each block, a row of offsets and a row of their stamps."""
+        for _, steps in self._packed:
+            yield np.frombuffer(zlib.decompress(steps), np.int64).reshape(2, -1).cumsum(axis=1)
+        yield np.array([self._offsets, self._stamps], np.int64)
+
+    def bursts(self, attention: int | None = None) -> Iterator[Burst]:
+        """With `attention`, a status packet that reports it goes in at the start of each second."""
+        next_status = 0.0
+        for burst in self._cut():
+            if attention is not None and burst.times[0] >= next_status:
+                next_status = burst.times[0] // 1 + 1
+                yield Burst.at(burst.times[0], status_packet(poor_signal=0, attention=attention))
+            yield burst
+
+    def _cut(self) -> Iterator[Burst]:
+        """Cuts come before a header, so that a packet put in between splits no other."""
+        data, times, unread = b"", np.zeros(0), len(self)
+        for block, (offsets, stamps) in zip(self.blocks(), self._marks(), strict=True):
+            data, start, unread = data + block, 0, unread - len(block)
+            times = np.append(times, stamps.repeat(np.diff(offsets, append=len(block))) / _STAMP_HZ)
+            while start < len(data) - (_BURST_BYTES if unread else 0):
+                end = data.find(b"\xaa\xaa\x04", start + _BURST_BYTES // 8, start + _BURST_BYTES)
+                end = min(len(data), start + _BURST_BYTES) if end < 0 else end
+                yield Burst(times[start:end], np.frombuffer(data[start:end], np.uint8))
+                start = end
+            data, times = data[start:], times[start:]

@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from mindgate.gateware.errors import InputError, require
+from mindgate.gateware.errors import InputError
 from mindgate.gateware.headset.thinkgear import SAMPLE_HZ
 
-from .model import Hints, Samples, Signals, require_length
+from .model import Channel, Hints, Samples, Signals, require_length, require_rate
 
 MICROVOLTS = {"counts": 1.8e6 / 4096 / 2000, "uV": 1.0, "mV": 1e3, "V": 1e6}
 """In one of each unit. The headset's count is from NeuroSky's support pages."""
@@ -20,9 +20,12 @@ _LARGEST_OFFSET = 1000
 
 
 def resampled(
-    values: NDArray[np.number], rate: float, new_rate: float
+    values: Channel, rate: float, new_rate: float, *, offset: float = 0
 ) -> Iterator[NDArray[np.float64]]:
-    """The signal at another rate, a block at a time."""
+    """The signal at another rate, a block at a time.
+
+    The ripple of the filter would make a tone of a large `offset`, so that goes round it.
+    """
     ratio = Fraction(new_rate / rate).limit_denominator(20_000)
     up, down = ratio.numerator, ratio.denominator
     if up == down:
@@ -35,9 +38,10 @@ def resampled(
     block = max(1, _BLOCK // down) * down
     for start in range(0, len(values), block):
         first = max(0, start - margin)
-        part = values[first : start + block + margin].astype(float)
+        part = values[first : start + block + margin].astype(float) - offset
         skip = (start - first) * up // down
-        yield resample_poly(part, up, down, padtype="edge")[skip : skip + block * up // down]
+        whole = resample_poly(part, up, down, padtype="edge")
+        yield whole[skip : skip + block * up // down] + offset
 
 
 def unit_of(signals: Signals, hints: Hints, notices: list[str]) -> str:
@@ -56,7 +60,7 @@ def unit_of(signals: Signals, hints: Hints, notices: list[str]) -> str:
 
 def to_samples(signals: Signals, hints: Hints, notices: list[str]) -> list[Samples]:
     rate = signals.rate or SAMPLE_HZ
-    require("the sampling rate", rate, 50, 400_000)
+    require_rate(rate)
     length = len(signals.channels[0])
     require_length(length / rate)
     if (length < 2 and rate != SAMPLE_HZ) or not length:
@@ -80,7 +84,7 @@ def to_samples(signals: Signals, hints: Hints, notices: list[str]) -> list[Sampl
 
 
 def _to_counts(
-    values: NDArray[np.number], rate: float, scale: float, volts: bool, notices: list[str]
+    values: Channel, rate: float, scale: float, volts: bool, notices: list[str]
 ) -> NDArray[np.int16]:
     offset = float(np.median(values[:_BLOCK])) * scale
     blocks: Iterator[NDArray[np.float64]] = (b * scale for b in resampled(values, rate, SAMPLE_HZ))

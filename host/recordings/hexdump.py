@@ -3,13 +3,16 @@
 import itertools
 import re
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from mindgate.gateware.errors import InputError
+from mindgate.gateware.headset.thinkgear import SAMPLE_HZ
 
-from .capture import pace
+from .capture import Capture
 from .clock import TIME_OF_DAY, Clock, time_of_day
-from .model import Capture, Hints
+from .model import Hints
+from .packets import paced
+from .text import Text
 
 _SYNC = re.compile(
     r"(?i)(?:0x|\\x|\$)?aa[\s,;:\"-]*(?:0x|\\x|\$)?aa[\s,;:\"-]*(?:0x|\\x|\$)?[0-9a]"
@@ -21,6 +24,7 @@ _OFFSET = re.compile(r"(?i)\s*(?:0x)?([0-9a-f]{4,10})h?(?::|(?<=[0-9a-f]{6})(?:\
 _PREFIXED = re.compile(r"(?i)(?:0x|\\x|\$)([0-9a-f]{1,2})\b")
 _GROUP = re.compile(r"(?i)\s{0,2}((?:[0-9a-f]{2})+)(?=\s|$)")
 _SEPARATORS = str.maketrans(',;:"-{}[]', " " * 9)
+_RAW_ROW = r"04[ ,]{0,2}(?:0x)?80[ ,]{0,2}(?:0x)?02"
 _LONGEST_REPEAT = 1 << 24
 
 
@@ -57,9 +61,10 @@ def _only_hex(line: str) -> bool:
     return re.fullmatch(r"(?i)(?:\s|[0-9a-f]{2})*", line) is not None
 
 
-def read(lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints) -> Capture:
+def read(text: Text, hints: Hints) -> Capture:
     """Lines with stamps are replayed at their times, gaps and all."""
-    rows = [line for line in head if line.strip()]
+    text.refuse_if_long(_RAW_ROW, lambda count, end: max(hints.rate or 0, SAMPLE_HZ))
+    rows = [line for line in text.head if line.strip()]
     # Offsets are told from the first group of bytes by their colon, or by rising in even steps.
     found = [offset for line in rows if (offset := _split(line, offsets=True)[1]) is not None]
     steps = [b - a for a, b in itertools.pairwise(found)] or [16]
@@ -73,7 +78,7 @@ def read(lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints) ->
 
     capture, clock, stamped = Capture(), Clock(), False
     last, last_offset, repeat = b"", 0, False
-    for number, line in lines:
+    for number, line in text.lines():
         if line.strip() == "*" and offsets and last:
             repeat = True
             continue
@@ -81,10 +86,10 @@ def read(lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints) ->
         if repeat and offset is not None:
             if not 0 < offset - last_offset <= _LONGEST_REPEAT:
                 raise InputError(f"line {number}: the offset after '*' does not follow on")
-            capture.data += last * ((offset - last_offset) // len(last) - 1)
+            capture.add(last * ((offset - last_offset) // len(last) - 1))
             repeat = False
         if rest and not (has_ascii and data and len(rest) <= len(data) + 2):
-            if (not capture.data and len(data) < 4) or (not data and rest.startswith(("#", "//"))):
+            if (not capture and len(data) < 4) or (not data and rest.startswith(("#", "//"))):
                 continue
             raise InputError(
                 f"line {number}: {rest.split()[0][:20]!r} is not a byte in hexadecimal"
@@ -94,7 +99,5 @@ def read(lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints) ->
                 capture.stamp(clock.read(time))
                 stamped = True
             last, last_offset = data[:width], offset or 0
-            capture.data += last
-    if not stamped:
-        pace(capture, hints.rate)
-    return capture
+            capture.add(last)
+    return capture if stamped else paced(capture, hints.rate)

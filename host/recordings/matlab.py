@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from mindgate.gateware.errors import InputError, require
+from mindgate.gateware.errors import InputError
 
 from .columns import select
-from .containers import parsing
-from .model import Hints, Signals
+from .frames import parsing
+from .model import Hints, Signals, require_rate
 
 _LABELS = ("y", "label", "labels", "classes")
 
@@ -73,7 +73,7 @@ def read(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signals:
     if rate is None:
         rate = 1000 if samples >= 2048 else 250
         notices.append(f"it gives no rate: assumed {rate} Hz (see --rate)")
-    require("the sampling rate", rate, 50, 400_000)
+    require_rate(rate)
     names = names or [str(n + 1) for n in range(channels)]
     indices = select(names, hints, notices)
     return Signals(

@@ -2,16 +2,18 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from mindgate.gateware.errors import InputError
 from mindgate.gateware.headset.thinkgear import BANDS_CODE, RAW_CODE, STATUS_CODES
 from mindgate.sim.devices.headset import packet
 
-from .capture import pace
+from .capture import Capture
 from .clock import Clock
-from .model import Capture, Hints
+from .model import Hints
+from .packets import paced
+from .text import Text
 
 _LOG_LINE = re.compile(r"\s*(\d+[.,]\d+):\s*\[([0-9A-Fa-f]{2})\](.*)")
 _BANDS = ("delta", "theta", "lowalpha", "highalpha", "lowbeta", "highbeta", "lowgamma", "highgamma")
@@ -30,19 +32,20 @@ def is_data_log(head: Sequence[str]) -> bool:
     return any(_LOG_LINE.match(line) for line in head[:50])
 
 
-def read_data_log(lines: Iterable[tuple[int, str]]) -> Capture:
+def read_data_log(text: Text) -> Capture:
     """The log has a line for each row; the status rows between two samples were one packet."""
+    text.refuse_if_long(r"\[80\]")
     capture, clock = Capture(), Clock()
     status: dict[int, bytes] = {}
 
     def flush() -> None:
         if status:
-            capture.data += packet(b"".join(status.values()))
+            capture.add(packet(b"".join(status.values())))
             status.clear()
 
-    for number, line in lines:
+    for number, line in text.lines():
         if not (match := _LOG_LINE.match(line)):
-            if line.strip() and capture.data:
+            if line.strip() and capture:
                 raise InputError(f"line {number} is not of the form 'time: [code] value'")
             continue
         code, cells = int(match[2], 16), match[3].split(",")
@@ -58,7 +61,7 @@ def read_data_log(lines: Iterable[tuple[int, str]]) -> Capture:
             ) from None
         capture.stamp(clock.read(float(match[1].replace(",", "."))))
         if code == RAW_CODE:
-            capture.data += packet(row)
+            capture.add(packet(row))
         else:
             status[code] = row
     flush()
@@ -83,22 +86,22 @@ def _payloads(text: str) -> list[bytes]:
     return [payload for payload in (status, raw) if payload]
 
 
-def read_json(lines: Iterable[tuple[int, str]], hints: Hints, notices: list[str]) -> Capture:
+def read_json(text: Text, hints: Hints, notices: list[str]) -> Capture:
+    text.refuse_if_long(r'"(?i:raweeg)"', lambda count, end: hints.rate)
     capture, broken = Capture(), 0
-    for number, line in lines:
-        if not line.strip() or not (capture.data or line.lstrip().startswith("{")):
+    for number, line in text.lines():
+        if not line.strip() or not (capture or line.lstrip().startswith("{")):
             continue
         if broken:
             raise InputError(f"line {broken} is not one whole JSON object")
         try:
-            capture.data += b"".join(map(packet, _payloads(line)))
+            capture.add(b"".join(map(packet, _payloads(line))))
         except (json.JSONDecodeError, RecursionError):
             broken = number
         except (ValueError, OverflowError, TypeError, KeyError, AttributeError):
             raise InputError(f"line {number} holds a value that no headset sends") from None
-    if not capture.data:
+    if not capture:
         raise InputError("it is JSON, but has no line with rawEeg, poorSignalLevel or eSense")
     if broken:
         notices.append(f"left out the last line ({broken}), which is cut short")
-    pace(capture, hints.rate)
-    return capture
+    return paced(capture, hints.rate)

@@ -1,17 +1,18 @@
 """Recordings of several channels, as a Cyton would have made them."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mindgate.gateware.errors import InputError, require
+from mindgate.gateware.errors import InputError
 from mindgate.gateware.headset import cyton
 from mindgate.gateware.headset.cyton import SAMPLE_HZ
 from mindgate.sim.devices.cyton import Mark, Session
 
 from .convert import MICROVOLTS, resampled
-from .model import Hints, Signals, require_length
+from .model import Channel, Hints, Signals, require_length, require_rate
 
 _LEAD, _REST = SAMPLE_HZ, 3 * SAMPLE_HZ
 
@@ -34,10 +35,25 @@ def _microvolts(signals: Signals, hints: Hints, notices: list[str]) -> float:
     return cyton.MICROVOLTS if unit == "counts" else MICROVOLTS[unit]
 
 
-def _resample(values: NDArray[np.number], rate: float) -> NDArray[np.float64]:
-    # The ripple of the filter would make a tone of an offset, so that goes round it.
-    offset = float(values[0])
-    return np.concatenate(list(resampled(values - np.float64(offset), rate, SAMPLE_HZ))) + offset
+def _blocks(
+    values: Channel, rate: float, trial_samples: int, delay: int
+) -> Iterator[NDArray[np.float64]]:
+    if not trial_samples:
+        yield from resampled(values, rate, SAMPLE_HZ, offset=float(values[:1][0]))
+        return
+    for trial in values[:].reshape(-1, trial_samples):
+        # Each trial starts from the level of the rest before it, so that the join is no step.
+        whole = np.concatenate(list(resampled(trial - trial[0], rate, SAMPLE_HZ)))
+        yield np.pad(whole, (_LEAD + 1 + delay, _REST), "edge")
+
+
+def _to_counts(block: NDArray[np.float64], notices: list[str]) -> NDArray[np.int32]:
+    rounded = np.rint(block)
+    if not np.isfinite(rounded).all():
+        raise InputError("it holds a value that is not a number")
+    if np.abs(rounded).max() >= 2**23:
+        notices.append("clipped samples to the Cyton's 24 bits: is the unit right? (see --unit)")
+    return rounded.clip(-(2**23), 2**23 - 1).astype(np.int32)
 
 
 def _marks(signals: Signals, rate: float) -> list[Mark]:
@@ -61,9 +77,12 @@ def _marks(signals: Signals, rate: float) -> list[Mark]:
 
 
 def to_session(signals: Signals, hints: Hints, notices: list[str], *, delay: int) -> Session:
-    """Separate trials are laid out with rests between, each `delay` samples after its cue."""
+    """Separate trials are laid out with rests between, each `delay` samples after its cue.
+
+    This takes the channels out of `signals`.
+    """
     rate = signals.rate or SAMPLE_HZ
-    require("the sampling rate", rate, 50, 400_000)
+    require_rate(rate)
     require_length(len(signals.channels[0]) / rate)
     if len(signals.channels[0]) < rate:
         raise InputError("it is under a second long")
@@ -73,26 +92,14 @@ def to_session(signals: Signals, hints: Hints, notices: list[str], *, delay: int
         notices.append(f"resampled from {rate:g} Hz to {SAMPLE_HZ} Hz")
     scale, marks = _microvolts(signals, hints, notices) / cyton.MICROVOLTS, _marks(signals, rate)
 
-    rows = []
-    for values, gain in zip(
-        signals.channels, signals.gains or [1.0] * len(signals.channels), strict=True
-    ):
-        if size := signals.trial_samples:
-            # Each trial starts from the level of the rest before it, so that the join is no step.
-            trials = [_resample(trial - trial[0], rate) for trial in np.reshape(values, (-1, size))]
-            row = np.concatenate(
-                [np.pad(trial, (_LEAD + 1 + delay, _REST), "edge") for trial in trials]
-            )
-        else:
-            row = _resample(values, rate)
-        row = np.rint(row * gain * scale)
-        if not np.isfinite(row).all():
-            raise InputError("it holds a value that is not a number")
-        if np.abs(row).max() >= 2**23:
-            notices.append(
-                "clipped samples to the Cyton's 24 bits: is the unit right? (see --unit)"
-            )
-        rows.append(row.clip(-(2**23), 2**23 - 1).astype(np.int32))
+    rows = np.empty((0, 0), np.int32)
+    for index, gain in enumerate(signals.gains or [1.0] * len(signals.names)):
+        # Each channel is let go as it is converted, so that a long session is never held twice.
+        blocks = _blocks(signals.channels.pop(0), rate, signals.trial_samples, delay)
+        row = np.concatenate([_to_counts(block * gain * scale, notices) for block in blocks])
+        if not index:
+            rows = np.empty((len(signals.names), len(row)), np.int32)
+        rows[index] = row
     if signals.trial_samples:
         period = len(rows[0]) // len(marks)
         marks = [
@@ -101,7 +108,7 @@ def to_session(signals: Signals, hints: Hints, notices: list[str], *, delay: int
         ]
     return Session(
         signals.names,
-        np.array(rows),
+        rows,
         marks,
         signals.keys,
         separate=bool(signals.trial_samples),

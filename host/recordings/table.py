@@ -12,42 +12,52 @@ from mindgate.gateware.headset.thinkgear import SAMPLE_HZ, STATUS_CODES
 from .clock import Clock
 from .columns import Column, choose, classify, is_known, plain
 from .layout import Layout, find_layout, is_blank, number, number_or_time
-from .model import Hints, Signals, require_length
+from .model import Hints, Signals
+from .text import Text
 
 _COMMON_RATES = (100, 128, 160, 200, 220, 240, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
+_ROW = r"\n[^\n\d#%/]*\d"
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
-def read(
-    lines: Iterable[tuple[int, str]], head: Sequence[str], hints: Hints, notices: list[str]
-) -> Signals:
-    layout = find_layout(head, is_known)
+def read(text: Text, hints: Hints, notices: list[str]) -> Signals:
+    layout = find_layout(text.head, is_known)
     columns = classify(layout, notices)
     chosen = choose(columns, hints, notices)
     roles = {column.role: column for column in reversed(columns) if column not in chosen}
     extras = STATUS_CODES if hints.prefer is None else ("stimulus", "target")
     status = {name: roles[name] for name in extras if name in roles}
+
+    def rate_of(count: int, last_row: list[str]) -> float | None:
+        rate = hints.rate or _stated_rate(layout, roles.get("rate"))
+        if rate is None and "time" in roles:
+            return _rate_from_times(layout, roles["time"], last_row, count)
+        return rate
+
+    text.refuse_if_long(_ROW, lambda count, end: rate_of(count, _last_whole_row(layout, end)))
     values, status_values, last_row = _read_rows(
-        lines, layout, chosen, list(status.values()), notices
+        text.lines(), layout, chosen, list(status.values()), notices
     )
 
     channels = [np.frombuffer(each, np.float32) for each in values]
     if plain(chosen[0].name) == "eegrawvalue":
-        channels[0] = _repair_eegid(channels[0], notices)
-    rate = hints.rate or _stated_rate(layout, roles.get("rate"))
-    if rate is None and "time" in roles:
-        rate = _rate_from_times(layout, roles["time"], last_row, len(channels[0]))
+        _repair_eegid(channels[0], notices)
     beside = {
         name: np.frombuffer(v, np.uint8) for name, v in zip(status, status_values, strict=True)
     }
     return Signals(
         [column.name for column in chosen],
         list(channels),
-        rate,
+        rate_of(len(channels[0]), last_row),
         chosen[0].unit or ("counts" if chosen[0].role == "raw" else None),
         status={name: v for name, v in beside.items() if name in STATUS_CODES},
         events={name: v for name, v in beside.items() if name not in STATUS_CODES},
     )
+
+
+def _last_whole_row(layout: Layout, end: str) -> list[str]:
+    rows = [line for line in end.split("\n")[1:-1] if not is_blank(line)]
+    return layout.split(rows[-1]) if rows else []
 
 
 def _read_rows(
@@ -94,8 +104,6 @@ def _read_rows(
             for column, held in extras:
                 held.append(_status_value(line_number, column, cells[column.index], held))
             last_row = cells
-            if not line_number % 2**20:
-                require_length(line_number / _COMMON_RATES[-1])
     if short:
         notices.append(f"left out the last line ({short}), which is cut short")
     if not last_row:
@@ -130,15 +138,20 @@ def _status_value(line_number: int, column: Column, cell: str, before: array) ->
     return round(value)
 
 
-def _repair_eegid(values: np.ndarray, notices: list[str]) -> np.ndarray:
+def _repair_eegid(values: np.ndarray, notices: list[str]) -> None:
     """The eegID app takes the low byte as signed, which makes half of all values 256 too low."""
-    repaired = values + np.float32(256) * (values % 256 >= 128)
-    if np.abs(np.diff(repaired)).sum() >= np.abs(np.diff(values)).sum():
-        return values
+    parts = np.array_split(values, 1 + len(values) // 2**20)
+
+    def repaired(part: np.ndarray) -> np.ndarray:
+        return part + np.float32(256) * (part % 256 >= 128)
+
+    if sum(np.abs(np.diff(repaired(p))).sum() - np.abs(np.diff(p)).sum() for p in parts) >= 0:
+        return
+    for part in parts:
+        part[:] = repaired(part)
     notices.append(
         "repaired eegID's raw values, which are 256 too low where the low byte is 128 or more"
     )
-    return repaired
 
 
 def _stated_rate(layout: Layout, column: Column | None) -> float | None:

@@ -1,8 +1,11 @@
 """What `mindgate monitor --record` saves from a board: its telemetry, byte for byte."""
 
+from array import array
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mindgate.gateware.errors import InputError
 from mindgate.gateware.headset.cyton import CHANNELS, MICROVOLTS, SAMPLE_HZ
@@ -11,10 +14,13 @@ from mindgate.gateware.io.telemetry import MARK, RECORD_BYTES, VERSION, Kind
 from mindgate.sim.devices.headset import raw_packets, status_packet
 from mindgate.sim.telemetry import RecordReader, Records, find_records
 
+from .capture import Capture
 from .columns import select
-from .model import Capture, Hints, Signals
+from .model import Hints, Signals, require_length
 
 _BLOCK = 1 << 20
+_MOST_BYTES_A_SECOND = 23040
+_CYTON_KINDS = (*range(Kind.CHANNEL_0, Kind.CHANNEL_0 + CHANNELS), Kind.STIMULUS)
 
 
 def is_telemetry(head: bytes) -> bool:
@@ -36,70 +42,93 @@ def _add(capture: Capture, records: Records, headset: int) -> None:
     rows = np.isin(records.kinds, (Kind.SAMPLE_0 + headset, Kind.STATUS_0 + headset))
     times, values = records.times[rows], records.values[rows]
     is_status = records.kinds[rows] == Kind.STATUS_0 + headset
-    offsets = len(capture.data) + 8 * np.arange(len(values)) + 2 * (is_status.cumsum() - is_status)
-    start = 0
+    offsets = 8 * np.arange(len(values)) + 2 * (is_status.cumsum() - is_status)
+    start, data = 0, b""
     for row in [*np.flatnonzero(is_status).tolist(), len(values)]:
-        capture.data += raw_packets(values[start:row]).tobytes()
+        data += raw_packets(values[start:row]).tobytes()
         if row < len(values):
             health = Health.from_bits(int(values[row]))
-            capture.data += status_packet(
+            data += status_packet(
                 poor_signal=health.poor_signal,
                 attention=health.attention,
                 meditation=health.meditation,
             )
         start = row + 1
     fresh = np.diff(times, prepend=-1) > 0
-    capture.stamp_many(offsets[fresh], times[fresh])
+    capture.add_timed(data, offsets[fresh], times[fresh])
 
 
-def _cyton(kinds: np.ndarray, values: np.ndarray, hints: Hints, notices: list[str]) -> Signals:
-    """The samples that came whole, and the stimulus that came with each."""
-    stimuli = kinds == Kind.STIMULUS
-    channels = np.append(kinds[~stimuli] - Kind.CHANNEL_0, [0] * CHANNELS)
-    whole = (
-        np.lib.stride_tricks.sliding_window_view(channels, CHANNELS) == np.arange(CHANNELS)
-    ).all(axis=1)
-    firsts, readings = np.flatnonzero(whole), values[~stimuli] << 8 >> 8
-    if not len(firsts):
-        raise InputError("it is telemetry with no whole sample")
-    codes = np.zeros(len(firsts), np.uint8)
-    codes[(np.searchsorted(firsts, (~stimuli).cumsum()[stimuli]) - 1).clip(0)] = values[stimuli]
-    names = [str(n + 1) for n in range(CHANNELS)]
-    indices = select(names, hints, notices)
-    return Signals(
-        [names[n] for n in indices],
-        [readings[firsts + n] for n in indices],
-        SAMPLE_HZ,
-        "uV",
-        [MICROVOLTS] * len(indices),
-        events={"stimulus": codes},
-        from_board=True,
-    )
+class _Cyton:
+    """Gathers the samples that came whole, and the stimulus that came with each."""
+
+    def __init__(self) -> None:
+        self.heard = False
+        self._channels, self._codes = [array("i") for _ in range(CHANNELS)], array("B")
+        self._kinds, self._values = np.zeros(0, np.uint8), np.zeros(0, np.int64)
+
+    def feed(self, records: Records) -> None:
+        rows = np.isin(records.kinds, _CYTON_KINDS)
+        self.heard |= bool(rows.any())
+        kinds = np.append(self._kinds, records.kinds[rows])
+        values = np.append(self._values, records.values[rows])
+        # The last sample may be finished by the next records.
+        cut = max(np.flatnonzero(kinds == Kind.CHANNEL_0)[-1:], default=0)
+        self._gather(kinds[:cut], values[:cut])
+        self._kinds, self._values = kinds[cut:], values[cut:]
+
+    def _gather(self, kinds: NDArray[np.uint8], values: NDArray[np.int64]) -> None:
+        stimuli = kinds == Kind.STIMULUS
+        channels = np.append(kinds[~stimuli] - Kind.CHANNEL_0, [0] * CHANNELS)
+        windows = np.lib.stride_tricks.sliding_window_view(channels, CHANNELS)
+        firsts = np.flatnonzero((windows == np.arange(CHANNELS)).all(axis=1))
+        readings = values[~stimuli].astype(np.int32) << 8 >> 8
+        for index, channel in enumerate(self._channels):
+            channel.frombytes(readings[firsts + index].tobytes())
+        owners = len(self._codes) + np.searchsorted(firsts, (~stimuli).cumsum()[stimuli]) - 1
+        self._codes.frombytes(bytes(len(firsts)))
+        if self._codes:
+            np.frombuffer(self._codes, np.uint8)[owners.clip(0)] = values[stimuli]
+
+    def signals(self, hints: Hints, notices: list[str]) -> Signals:
+        self._gather(self._kinds, self._values)
+        if not self._codes:
+            raise InputError("it is telemetry with no whole sample")
+        names = [str(n + 1) for n in range(CHANNELS)]
+        indices = select(names, hints, notices)
+        return Signals(
+            [names[n] for n in indices],
+            [np.frombuffer(self._channels[n], np.int32) for n in indices],
+            SAMPLE_HZ,
+            "uV",
+            [MICROVOLTS] * len(indices),
+            events={"stimulus": np.frombuffer(self._codes, np.uint8)},
+            from_board=True,
+        )
 
 
-def read(path: Path, hints: Hints, notices: list[str]) -> list[Capture] | Signals:
+def read(
+    path: Path, hints: Hints, notices: list[str], progress: Callable[[float], None]
+) -> list[Capture] | Signals:
     """A capture for each headset that sent anything, or a Cyton's channels."""
-    kinds, values = [], []
-    reader, captures, dropped = RecordReader(), [Capture(), Capture()], []
+    size = path.stat().st_size
+    require_length(size / _MOST_BYTES_A_SECOND)
+    reader, captures, cyton, dropped = RecordReader(), [Capture(), Capture()], _Cyton(), []
     with path.open("rb") as file:
         while block := file.read(_BLOCK):
             records = reader.feed(block)
             dropped.append(records.of(Kind.DROPPED)[1].astype(np.uint16))
-            rows = np.isin(
-                records.kinds, [*range(Kind.CHANNEL_0, Kind.CHANNEL_0 + CHANNELS), Kind.STIMULUS]
-            )
-            kinds.append(records.kinds[rows])
-            values.append(records.values[rows].astype(np.int32))
+            cyton.feed(records)
             for headset, capture in enumerate(captures):
                 _add(capture, records, headset)
+            progress(file.tell() / size)
     if lost := int(np.diff(np.concatenate(dropped)).sum()):
         notices.append(f"the board dropped {lost} records, because its port was too slow")
     if reader.skipped >= RECORD_BYTES:
         notices.append(f"left out {reader.skipped} bytes that were part of no record")
-    if any(map(len, kinds)):
-        return _cyton(np.concatenate(kinds), np.concatenate(values), hints, notices)
-    if not any(capture.data for capture in captures):
+    if cyton.heard:
+        return cyton.signals(hints, notices)
+    if not any(captures):
         raise InputError(
             f"it is telemetry from the {reader.system or 'board'}, but has no headset's samples"
         )
-    return [capture for capture in captures if capture.data]
+    return [capture for capture in captures if capture]

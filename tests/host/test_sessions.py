@@ -12,7 +12,8 @@ from scipy.io import savemat
 from mindgate.gateware import InputError, SpellerSettings
 from mindgate.gateware.headset.cyton import MICROVOLTS
 from mindgate.gateware.io.telemetry import CRC, MARK, Kind
-from mindgate.host.recordings import Hints, read_session
+from mindgate.host.recordings import Hints, frames, read_session
+from mindgate.host.recordings import telemetry as telemetry_reader
 from mindgate.host.systems.speller import read_flashes
 from mindgate.sim.devices.cyton import Mark, Session
 from tests.subjects import events, save_csv, save_edf
@@ -32,6 +33,13 @@ def read(tmp_path):
         return read_session(tmp_path / "r", Hints(**hints), prefer=NAMES, delay=10)
 
     return run
+
+
+@pytest.fixture(autouse=True, params=["whole", "in pieces"])
+def pieces(request, monkeypatch):
+    if request.param == "in pieces":
+        monkeypatch.setattr(frames, "STRETCH_BYTES", 1000)
+        monkeypatch.setattr(telemetry_reader, "_BLOCK", 1000)
 
 
 def dat(kind="int16", rate="250Hz", gain=f"{MICROVOLTS}muV"):

@@ -1,0 +1,99 @@
+"""WAV, which has no unit: small values are counts, and otherwise full scale is the headset's."""
+
+import functools
+import io
+import struct
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .columns import select
+from .frames import Frames, Stored, parsing
+from .model import Hints, Signals, require_length
+
+_GLANCE_SAMPLES = 100_000
+_FULL_SCALE = 2048
+
+
+def is_wav(head: bytes) -> bool:
+    return head[:4] in (b"RIFF", b"RIFX", b"RF64") and head[8:12] == b"WAVE"
+
+
+def _layout(path: Path, order: str, notices: list[str]) -> tuple[bytes, Frames]:
+    """The body of the format chunk, and the frames of the data chunk."""
+    chunks: dict[bytes, bytes] = {}
+    with path.open("rb") as file:
+        file.seek(12)
+        while (chunk := struct.unpack(f"{order}4sI", file.read(8)))[0] != b"data":
+            name, size = chunk
+            following = file.tell() + size + size % 2
+            chunks[name] = file.read(min(size, 64))
+            file.seek(following)
+        start, end = file.tell(), path.stat().st_size
+    size = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0] if b"ds64" in chunks else chunk[1]
+    if 0 < size <= end - start:
+        end = start + size
+    else:
+        notices.append(
+            "its header gives a wrong length, as when a recorder is cut off: read it all"
+        )
+    (frame_bytes,) = struct.unpack_from(f"{order}H", chunks[b"fmt "], 12)
+    return chunks[b"fmt "], Frames.between(path, start, end, frame_bytes, notices)
+
+
+def _gain(channel: Stored, sample_bytes: int, hints: Hints, notices: list[str]) -> float:
+    """What to multiply the values by to have counts."""
+    kind = channel[:1].dtype
+    gain = 32768 / (1.0 if kind.kind == "f" else 2.0 ** (8 * kind.itemsize - 1))
+    if hints.unit is not None:
+        return gain
+    step = max(1, len(channel) // _GLANCE_SAMPLES)
+    glance = [channel.decode(each)[::step].astype(float) for each in channel.frames.stretches()]
+    peak = np.percentile(np.abs(np.concatenate(glance)), 99.9)
+    # SciPy puts a 24-bit sample at the top of a 32-bit word.
+    whole = 256.0 ** (sample_bytes - kind.itemsize)
+    if kind.kind == "i" and sample_bytes > 1 and peak * whole <= _FULL_SCALE:
+        notices.append("took the values of the WAV file for headset counts")
+        return whole
+    if peak * gain <= _FULL_SCALE:
+        notices.append("took the values of the WAV file, as 16 bits, for headset counts")
+        return gain
+    notices.append(f"took the full scale of the WAV file for the headset's, {_FULL_SCALE} counts")
+    return gain * _FULL_SCALE / 32768
+
+
+def read(path: Path, head: bytes, hints: Hints, notices: list[str]) -> Signals:
+    from scipy.io import wavfile
+
+    magic, order = (b"RIFX", ">") if head.startswith(b"RIFX") else (b"RIFF", "<")
+
+    def chunk(name: bytes, body: bytes) -> bytes:
+        return struct.pack(f"{order}4sI", name, len(body)) + body + bytes(len(body) % 2)
+
+    def as_file(data: bytes) -> tuple[int, NDArray[np.number]]:
+        """SciPy would hold the whole file, so it is shown a stretch as a file."""
+        content = chunk(magic, b"WAVE" + chunk(b"fmt ", description) + chunk(b"data", data))
+        with parsing("WAV", notices):
+            rate, samples = wavfile.read(io.BytesIO(content))
+            samples = samples.reshape(len(data) // frames.size, -1)
+        return rate, (samples ^ 0x80).view(np.int8) if samples.dtype == np.uint8 else samples
+
+    def decode(index: int, data: bytes) -> NDArray[np.number]:
+        return as_file(data)[1][:, index]
+
+    with parsing("WAV", notices):
+        description, frames = _layout(path, order, notices)
+        rate, (first,) = as_file(next(frames.stretches(0, 1)))
+        require_length(frames.count / rate)
+    names = {1: ["mono"], 2: ["left", "right"]}.get(len(first))
+    names = names or [str(n + 1) for n in range(len(first))]
+    indices = select(names, hints, notices)
+    channels = [Stored(frames, functools.partial(decode, index)) for index in indices]
+    return Signals(
+        [names[index] for index in indices],
+        [*channels],
+        hints.rate or rate,
+        "counts",
+        [_gain(channels[0], frames.size // len(first), hints, notices)] * len(indices),
+    )
