@@ -23,6 +23,7 @@ SECTIONS = (
     "imagery",
     "sizes",
     "speed",
+    "scale",
 )
 PAGE = ROOT / "docs" / "performance.md"
 _PREFACE = """# Measured figures

@@ -1,9 +1,5 @@
-"""How fast the virtual board runs, and how it takes long recordings."""
+"""How fast the virtual board runs."""
 
-import json
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -74,32 +70,9 @@ def _rates(folder: Path) -> tuple[float, float]:
     return _BOARD_S / spent, _ICARUS_S / float((folder / "seconds").read_text())
 
 
-def _cost(arguments: list[str]) -> str:
-    command = [sys.executable, "-m", "mindgate.host", *arguments, "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout
-        json.loads(process.stdout.read())
-        _, _, usage = os.wait4(process.pid, 0)
-    return f"{usage.ru_utime + usage.ru_stime:.0f} s, {usage.ru_maxrss / 1024:.0f} MB"
-
-
-def _scale(folder: Path) -> list[list[str]]:
-    path, rows = folder / "long.csv", []
-    minute = "".join(f"{sample}\n" for sample in _samples(60))
-    for minutes in (0.1, 10, 100):
-        with path.open("w") as file:
-            file.write("raw\n" + minute[: len(minute) // 10].rpartition("\n")[0] + "\n")
-            file.writelines([minute] * int(minutes))
-        commands = ["decode"], ["sim", "wheelchair"]
-        rows.append([f"{minutes} minutes", *(_cost([*each, str(path)]) for each in commands)])
-    # The first is there to compile the models.
-    return rows[1:]
-
-
 def report() -> str:
     """Simulation speed"""
     with tempfile.TemporaryDirectory() as name:
-        scale = _scale(Path(name))
         board, icarus = _rates(Path(name))
     rows = [
         ("Virtual board", f"{board:.1f}", f"{board / icarus:.0f}"),
@@ -109,7 +82,4 @@ def report() -> str:
 The complete wheelchair at the virtual board's 230.4 kHz clock, with the same models of two headsets,
 four sensors, the motors and the display under both. Times are processor time, without compiling.
 
-{table(("Simulator", "Times real time", "Times Icarus"), rows)}
-Time and peak memory of a command on a CSV of generated samples:
-
-{table(("Length", "`mindgate decode`", "`mindgate sim wheelchair`"), scale)}"""
+{table(("Simulator", "Times real time", "Times Icarus"), rows)}"""
