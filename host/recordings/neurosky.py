@@ -69,7 +69,9 @@ def read_data_log(text: Text) -> Capture:
 
 
 def is_json(head: Sequence[str]) -> bool:
-    return any(re.match(r'\s*\{\s*"', line) for line in head[:50])
+    return any(re.match(r'\s*\{\s*"', line) for line in head[:50]) or bool(
+        re.match(r'\s*\[?\s*\{\s*"[^"]*"\s*:', "".join(head[:50]))
+    )
 
 
 def _payloads(text: str) -> list[bytes]:
@@ -93,7 +95,7 @@ def read_json(text: Text, hints: Hints, notices: list[str]) -> Capture:
         if not line.strip() or not (capture or line.lstrip().startswith("{")):
             continue
         if broken:
-            raise InputError(f"line {broken} is not one whole JSON object")
+            raise InputError(f"line {broken} is not one whole JSON object: save one a line")
         try:
             capture.add(b"".join(map(packet, _payloads(line))))
         except (json.JSONDecodeError, RecursionError):
@@ -101,7 +103,9 @@ def read_json(text: Text, hints: Hints, notices: list[str]) -> Capture:
         except (ValueError, OverflowError, TypeError, KeyError, AttributeError):
             raise InputError(f"line {number} holds a value that no headset sends") from None
     if not capture:
-        raise InputError("it is JSON, but has no line with rawEeg, poorSignalLevel or eSense")
+        raise InputError(
+            "it is JSON, but has no line that is an object with rawEeg, poorSignalLevel or eSense"
+        )
     if broken:
         notices.append(f"left out the last line ({broken}), which is cut short")
     return paced(capture, hints.rate)

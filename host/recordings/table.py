@@ -43,7 +43,7 @@ def read(text: Text, hints: Hints, notices: list[str]) -> Signals:
     if plain(chosen[0].name) == "eegrawvalue":
         _repair_eegid(channels[0], notices)
     beside = {
-        name: np.frombuffer(v, np.uint8) for name, v in zip(status, status_values, strict=True)
+        name: np.frombuffer(v, np.uint8) for name, v in zip(status, status_values, strict=True) if v
     }
     return Signals(
         [column.name for column in chosen],
@@ -67,7 +67,10 @@ def _read_rows(
     status: Sequence[Column],
     notices: list[str],
 ) -> tuple[list[array], list[array], list[str]]:
-    """The values of the signal columns and of the status columns, and the cells of the last row."""
+    """The values of the signal columns and of the status columns, and the cells of the last row.
+
+    A column of headset status that is empty throughout has no values.
+    """
     values, status_values = [array("f") for _ in chosen], [array("B") for _ in status]
     signals, extras = (
         list(zip(chosen, values, strict=True)),
@@ -76,7 +79,7 @@ def _read_rows(
     needed = 1 + max(column.index for column in (*chosen, *status))
     widest = max(layout.width, len(layout.header or ()))
     last_row: list[str] = []
-    short = 0
+    short, unfilled = 0, {column.index for column in status if column.role in STATUS_CODES}
     grouped, fractions = (0, ""), False
     for line_number, line in lines:
         if line_number < layout.first_line or is_blank(line):
@@ -103,6 +106,8 @@ def _read_rows(
         else:
             for column, held in extras:
                 held.append(_status_value(line_number, column, cells[column.index], held))
+            if unfilled:
+                unfilled = {index for index in unfilled if not cells[index].strip()}
             last_row = cells
     if short:
         notices.append(f"left out the last line ({short}), which is cut short")
@@ -118,7 +123,7 @@ def _read_rows(
             f"line {grouped[0]}: {grouped[1].strip()!r} could be thousands or a fraction: save the "
             "numbers without a thousands separator"
         )
-    return values, status_values, last_row
+    return values, [array("B") if c.index in unfilled else held for c, held in extras], last_row
 
 
 def _not_a_number(line_number: int, column: Column, cell: str) -> str:

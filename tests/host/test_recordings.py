@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.io import wavfile
 
 from mindgate.gateware import InputError
-from mindgate.host.recordings import Hints, headset_bytes, read_recording
+from mindgate.host.recordings import Hints, has_attention, headset_bytes, read_recording
 from mindgate.sim.devices.headset import raw_packets
 from mindgate.sim.reference.thinkgear import parse
 from tests.shared import GOOD, blinking
@@ -174,6 +174,14 @@ def test_a_row_of_units_with_dashes(read):
     assert read(rows(["time,raw", "s,-"], lambda n, x: f"{n / 512:.6f},{x}")) == X
 
 
+@pytest.mark.parametrize("cell", ["", "0"])
+def test_a_column_with_no_values_is_not_the_recordings_own_attention(tmp_path, cell):
+    (path := tmp_path / "r").write_text(
+        rows(["raw,attention"], lambda n, x: f"{x},{cell * (n == 600)}")
+    )
+    assert has_attention(read_recording(path)[0]) == bool(cell)
+
+
 def test_channels_by_name_or_number(read):
     text = rows(["C3,C4"], lambda n, x: f"{-x},{x}")
     assert read(text, channels=["c4"]) == read(text, channels=["2"]) == X
@@ -212,6 +220,8 @@ def test_channels_by_name_or_number(read):
             "line 30: 'zz' is not a byte",
         ),
         (TEXTS["json"].replace("53}", "53", 1), "line 2 is not one whole JSON object"),
+        (json.dumps([{"rawEeg": x} for x in X], indent=2), "save one a line"),
+        (json.dumps([{"rawEeg": x} for x in X]), "no line that is an object"),
         ("1.0:  AA AA 00 FF\n90000.0:  AA AA 00 FF\n", "limit of 12 hours"),
         (bytes(range(256)) * 8, "no ThinkGear packet"),
         (BINARIES["edf"][:300], "damaged EDF"),
