@@ -3,20 +3,22 @@
 import functools
 import itertools
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from amaranth import Module
+from amaranth import Module, Signal
 from amaranth.lib import wiring
 
-from mindgate.gateware import WheelchairSettings
+from mindgate.gateware import Stop, WheelchairSettings
 from mindgate.gateware.control.pilot import Pilot
+from mindgate.gateware.control.restart import RestartLock
 from mindgate.gateware.systems.base import System
 from mindgate.gateware.systems.senses import Senses
 from mindgate.host.recordings import read_recording
 from mindgate.sim.board import CLOCK_HZ, Compiled, VirtualBoard
-from mindgate.sim.devices.serial import SerialSource
-from mindgate.sim.rigs.base import EventLog, Options
+from mindgate.sim.devices.serial import Burst, SerialSource
+from mindgate.sim.rigs.base import Event, EventLog, Options
 from mindgate.sim.rigs.bed import BedRig
 
 from .common import compiled, in_parallel, recordings, table
@@ -57,6 +59,8 @@ class OpenFloor(System):
         guard, blink = self._senses.guard, self._senses.merge.blink
         wiring.connect(m, pilot.command, guard.command)
         m.d.comb += [pilot.tick.eq(guard.tick), pilot.blink.eq(blink), guard.estop.eq(0)]
+        if not self.settings.assist:
+            m.d.comb += guard.barred.eq(RestartLock(headsets=1).wire(m, guard, Signal(Stop)))
         return m
 
 
@@ -65,6 +69,19 @@ def _model(system: str, profile: str) -> Compiled:
     if system == "wheelchair":
         return Compiled(OpenFloor(profile), clock_hz=CLOCK_HZ)
     return compiled(system, profile=profile, display="none", telemetry=False, digits=False)
+
+
+def play(system: str, profile: str, bursts: Iterable[Burst]) -> tuple[list[Event], float]:
+    """The events that these bytes cause, and how long they last."""
+    model = _model(system, profile)
+    with VirtualBoard(model) as board:
+        if system != "wheelchair":
+            return BedRig(board, model.design, Options(streams=[bursts])).run().events, board.now
+        log = board.plug(EventLog(model.design))
+        source = board.plug(SerialSource("headset", bursts))
+        while not source.finished or board.now < source.free_at:
+            board.run(board.now + 1)
+        return log.events, board.now
 
 
 def replay(
@@ -76,18 +93,9 @@ def replay(
     """
     delay = repeat * 0.00437
     bursts = (replace(b, times=b.times + delay) for b in _read(path)[0].bursts(100))
-    model = _model(system, profile)
-    with VirtualBoard(model) as board:
-        if system == "wheelchair":
-            log = board.plug(EventLog(model.design))
-            source = board.plug(SerialSource("headset", bursts))
-            while not source.finished or board.now < source.free_at:
-                board.run(board.now + 1)
-            events = log.events
-        else:
-            events = BedRig(board, model.design, Options(streams=[bursts])).run().events
-        counts = Counter(event["kind"] for event in events)
-        counts["seconds"] = int(board.now)
+    events, seconds = play(system, profile, bursts)
+    counts = Counter(event["kind"] for event in events)
+    counts["seconds"] = int(seconds)
     return counts, tuple(round(e["t"] - delay, 2) for e in events if e["kind"] == "cue")
 
 

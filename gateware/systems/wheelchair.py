@@ -7,6 +7,7 @@ from amaranth.lib import cdc, wiring
 
 from ..control.clearance import Clearance
 from ..control.pilot import Phase, Pilot, PilotSettings
+from ..control.restart import RestartLock
 from ..control.throttle import Throttle
 from ..display.wheelchair import LAMPS, lamps, main_view
 from ..io.motor import Motor
@@ -53,6 +54,7 @@ class Wheelchair(System):
         )
         self._ranges = dict(zip(SENSORS[settings.sensors], self._ping.ranges, strict=True))
         self._pilot = Pilot(settings)
+        self._lock = None if settings.assist else RestartLock(headsets=settings.headsets)
         self._motor, self._drive_pins = _drive(settings, clock_hz)
         self._screen = Screen(settings, clock_hz=clock_hz)
         self._reporter = Reporter(settings, clock_hz=clock_hz)
@@ -101,12 +103,13 @@ class Wheelchair(System):
         m.submodules.motor = motor = self._motor
         m.submodules.clearance = clearance = Clearance(settings)
         m.submodules.throttle = throttle = Throttle(settings)
+        barred = self._lock.wire(m, guard, clearance.barred) if self._lock else clearance.barred
         m.d.comb += [
             *(getattr(clearance, name).eq(reading) for name, reading in self._ranges.items()),
             clearance.level.eq(motor.level),
             clearance.request.eq(pilot.command.request),
             clearance.run.eq(guard.run),
-            guard.barred.eq(clearance.barred),
+            guard.barred.eq(barred),
             guard.estop.eq(self.estop),
             throttle.attention.eq(guard.command.attention),
             throttle.turning.eq(pilot.phase == Phase.TURN),

@@ -4,11 +4,12 @@ The pilot, the parsers and the range timer are taken out and may do anything.
 """
 
 import pytest
-from amaranth import Array, Cat, Mux
+from amaranth import Array, Cat, Mux, ResetSignal
 
-from mindgate.gateware import Guard, LinkHealth, Wheelchair, WheelchairSettings
+from mindgate.gateware import Guard, Link, LinkHealth, Wheelchair, WheelchairSettings
 from mindgate.gateware.control.chair import BOTH_WHEELS, LEFT_WHEEL, RIGHT_WHEEL
 from mindgate.gateware.control.clearance import Clearance
+from mindgate.gateware.control.restart import RestartLock
 from tests.proofs.formal import Spec, assert_covered, assert_proved, assert_refuted, mutate
 from tests.proofs.guard_rules import add_guard_rules, add_power_on_rule, add_time_rules
 
@@ -34,6 +35,22 @@ def specify_power_on():
     spec, system = stripped()
     add_power_on_rule(spec, system._senses.guard)
     return spec
+
+
+def add_restart_rule(spec, system):
+    """A reset forgets what is owed, but then no headset is in use until it has reported."""
+    guard = system._senses.guard
+    on = guard.run.any()
+    for n, receiver in enumerate(system._senses.receivers):
+        report = receiver.status.valid & receiver.status.payload.has_poor_signal
+        owed = spec.ghost()
+        spec.m.d.sync += owed.eq((on | (owed & ~report)) & ~ResetSignal())
+        spec.implies("an owed report is remembered", owed, system._lock._unheard[n])
+        waiting = spec.past(owed & ~on & (guard.health[n].link == Link.GOOD))
+        spec.implies("no restart before a report", waiting, ~on)
+        fresh = spec.past(guard.command.request.any() & ~guard.command.halted)
+        spec.cover("no restart before a report", waiting & fresh)
+        spec.cover("a restart after a report", on & spec.past(owed & report & ~on, 2))
 
 
 def specify(**settings):
@@ -70,6 +87,7 @@ def specify(**settings):
         )
     else:
         spec.rule("obstacle in a turn", close, turning, calm=calm)
+        add_restart_rule(spec, system)
     return spec
 
 
@@ -123,6 +141,19 @@ DELETIONS = {
 def test_deleting_a_rule_breaks_the_proof(tmp_path, monkeypatch, rule):
     mutate(monkeypatch, *DELETIONS[rule])
     assert_refuted(specify(), tmp_path, any_state=True, depth=10)
+
+
+@pytest.mark.parametrize(
+    "deletion",
+    [
+        (RestartLock.elaborate, "(unheard & in_use).any()", "0"),
+        (RestartLock.elaborate, "unheard & ~self.reports", "0"),
+    ],
+    ids=["no lock", "no wait"],
+)
+def test_deleting_the_restart_lock_breaks_the_proof(tmp_path, monkeypatch, deletion):
+    mutate(monkeypatch, *deletion)
+    assert_refuted(specify(profile="classic"), tmp_path, any_state=True, depth=10)
 
 
 @pytest.mark.parametrize(

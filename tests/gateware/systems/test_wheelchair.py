@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from benchmarks import course, faults, starts
+from mindgate.gateware import Stop
 from mindgate.sim.board import CLOCK_HZ
 from mindgate.sim.devices.headset import sample_burst, status_packet, steady_stream
 from mindgate.sim.devices.panel import pixels, read_headline, read_row
-from mindgate.sim.devices.serial import Burst
+from mindgate.sim.devices.serial import Burst, SerialSource
 from mindgate.sim.world.room import Room
 from tests.shared import GOOD, blinking, motion
 
@@ -76,6 +77,30 @@ def test_relays_are_off_within_16_cycles_of_a_bad_contact_packet(rig):
     chair.run()
     middle_of_last_stop_bit = 3.01 + (10 * len(bad) - 0.5) / 57600
     assert 0 < (chair.log.of_kind("stop")[0]["t"] - middle_of_last_stop_bit) * CLOCK_HZ <= 16
+
+
+@pytest.mark.parametrize("headsets", [1, 2])
+def test_the_noise_of_a_headset_coming_off_does_not_restart_classic(rig, headsets):
+    """It comes off at 3 s and says so at 4 s. The other headset's reports do not speak for it."""
+    samples = blinking(5, [0.7, 1.4, 3.1, 3.45, 3.8])
+    off = status_packet(poor_signal=200)
+    falling = [
+        sample_burst(512 * n, samples[512 * n :][:512], GOOD if n < 4 else off) for n in range(5)
+    ]
+    steady = [
+        sample_burst(256 * n, np.zeros(256), GOOD if n % 2 or not n else b"") for n in range(10)
+    ]
+    chair = rig(*[falling, steady][:headsets])
+    chair.board.run(3.99)
+    assert chair.log.latest["reason"] == Stop.INTERLOCK.value
+    events = chair.run().events
+    assert len(chair.log.of_kind("blink")) == 5
+    assert motion(events) == [("move", None), ("stop", "blink")]
+
+
+def test_classic_sets_off_again_after_a_report_and_does_not_wait_for_a_lost_headset(rig):
+    chair = rig(steady_stream(blinking(5, [0.7, 1.4, 3.4, 3.75, 4.1]), GOOD), headsets=2)
+    assert motion(chair.run().events)[:3] == [("move", None), ("stop", "blink"), ("move", None)]
 
 
 def test_runs_on_the_healthy_headset_and_shows_the_lost_one(rig):
@@ -154,6 +179,21 @@ def test_real_steady_blinking_starts_classic_but_not_assist(data):
     assert assist["blink"] > 20
     assert assist["move"] == 0
     assert classic["move"] > 5
+
+
+def test_the_count_of_unintended_starts_would_see_a_start(rig):
+    """It is made on a chair without sensors or motors, which must set off as the whole one does."""
+    chair = rig(profile="assist", room=course.ROOM, headsets=1)
+    chair.board.unplug(chair.sources[0])
+    live, again = itertools.tee(chair.wearer.stream())
+    chair.board.plug(SerialSource("headset", live))
+    whole = chair.run(lambda now: bool(chair.log.of_kind("move")))
+    bursts = itertools.takewhile(lambda burst: burst.times[0] < whole.simulated_s, again)
+    bare, _ = starts.play("wheelchair", "assist", bursts)
+    bare = [event for event in bare if event["t"] <= whole.simulated_s]
+    expected = [(e["kind"], pytest.approx(e["t"], abs=1e-4)) for e in whole.events]
+    assert [(e["kind"], e["t"]) for e in bare] == [each for each in expected if each[0] != "speed"]
+    assert bare[-1]["kind"] == "move"
 
 
 def test_the_smallest_chair_is_ridden_by_its_lamps(rig):
