@@ -1,4 +1,4 @@
-"""The same generated signal, of any length, in each format. A file is made a second at a time."""
+"""Generated recordings of any length, in each format. A file is made a second at a time."""
 
 import functools
 import io
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from mindgate.gateware.io.telemetry import CRC, MARK, Kind
 from mindgate.host.recordings.convert import MICROVOLTS
 from mindgate.sim.devices.headset import raw_packets
+from mindgate.sim.world.subjects import P300_CHANNELS
 from mindgate.sim.world.wearer import Wearer
 
 _CHANNELS = ("Fp1", "Fz", "Cz", "Pz", "Oz", "C3", "C4", "O1")
@@ -108,6 +109,21 @@ def telemetry(seconds: int) -> Iterator[bytes]:
         )
 
 
+def flashes(seconds: int) -> Iterator[bytes]:
+    """A speller's session: four flashes a second, and a pause of 3 s after every 20 rounds."""
+    signal = np.random.default_rng(1).normal(0, 8, (250, len(P300_CHANNELS)))
+    rows = [",".join(f"{value:.2f}" for value in row) for row in signal]
+
+    def encode(second: int) -> bytes:
+        codes = [
+            (1 + (4 * second + n // 63) % 7) * (n % 63 < 25 and second < 35) for n in range(250)
+        ]
+        return "".join(f"{row},{code}\n" for row, code in zip(rows, codes, strict=True)).encode()
+
+    yield ",".join([*(f"{name} (uV)" for name in P300_CHANNELS), "stimulus\n"]).encode()
+    yield from itertools.islice(itertools.cycle(map(encode, range(38))), seconds)
+
+
 FORMATS: dict[str, Callable[[int], Iterator[bytes]]] = {
     "CSV with time and status": csv,
     "ThinkGear bytes": binary,
@@ -119,8 +135,10 @@ FORMATS: dict[str, Callable[[int], Iterator[bytes]]] = {
     "WAV, 8192 Hz": wav,
     "Telemetry, two headsets": telemetry,
 }
+"""Each holds the same headset's signal."""
+SESSION = "CSV of 8 channels, for `sim speller`"
 
 
 def write(path: Path, name: str, seconds: int) -> None:
     with path.open("wb") as file:
-        file.writelines(FORMATS[name](seconds))
+        file.writelines((FORMATS | {SESSION: flashes})[name](seconds))

@@ -6,12 +6,13 @@ import tempfile
 from pathlib import Path
 
 from .common import in_parallel, table
-from .long_files import FORMATS, write
+from .long_files import FORMATS, SESSION, write
 
 MINUTES = (10, 100, 480)
 _CSV = next(iter(FORMATS))
 _DECODE, _SIM = ["decode", "--json"], ["sim", "wheelchair", "--report", "report.html"]
 _START = [*_SIM, "--seconds", "5"]
+_OPENINGS = dict.fromkeys(FORMATS, _START) | {SESSION: ["sim", "speller", *_START[2:]]}
 # A child's peak memory counts its parent's at the fork, so a bare interpreter starts the command.
 _METER = """
 import os, subprocess, sys
@@ -45,13 +46,14 @@ def cost(arguments: list[str], name: str, minutes: int) -> str:
 def report() -> str:
     """Long recordings"""
     # These compile the models.
-    for arguments, name in ((_DECODE, _CSV), (_START, _CSV), (_START, list(FORMATS)[-1])):
-        cost(arguments, name, 1)
+    cost(_DECODE, _CSV, 2)
+    for name, arguments in _OPENINGS.items():
+        cost(arguments, name, 2)
     jobs = [(each, _CSV, minutes) for minutes in MINUTES[::-1] for each in (_SIM, _DECODE)]
-    jobs += [(_START, name, 60 * hours) for name in FORMATS for hours in (8, 13)]
+    jobs += [(each, name, 60 * hours) for name, each in _OPENINGS.items() for hours in (8, 13)]
     costs = iter(in_parallel(cost, jobs))
     whole = [(f"{minutes} minutes", next(costs), next(costs)) for minutes in MINUTES[::-1]]
-    opened = [(name, next(costs), next(costs)) for name in FORMATS]
+    opened = [(name, next(costs), next(costs)) for name in _OPENINGS]
     return f"""
 Processor time and peak memory, without compiling, on a generated signal. First, whole runs on a CSV:
 

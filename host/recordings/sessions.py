@@ -1,7 +1,7 @@
 """Recordings of several channels, as a Cyton would have made them."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +63,7 @@ def _marks(signals: Signals, rate: float) -> list[Mark]:
             for t, d, text in signals.annotations
         ]
     wanted, ratio = signals.events.get("target"), SAMPLE_HZ / rate
-    edges = np.flatnonzero(np.diff(codes.astype(np.int32), prepend=0, append=0)).tolist()
+    edges = [0, *(1 + np.flatnonzero(codes[1:] != codes[:-1])).tolist(), len(codes)]
     return [
         Mark(
             round(start * ratio),
@@ -77,10 +77,7 @@ def _marks(signals: Signals, rate: float) -> list[Mark]:
 
 
 def to_session(signals: Signals, hints: Hints, notices: list[str], *, delay: int) -> Session:
-    """Separate trials are laid out with rests between, each `delay` samples after its cue.
-
-    This takes the channels out of `signals`.
-    """
+    """Separate trials are laid out with rests between, each `delay` samples after its cue."""
     rate = signals.rate or SAMPLE_HZ
     require_rate(rate)
     require_length(len(signals.channels[0]) / rate)
@@ -94,12 +91,18 @@ def to_session(signals: Signals, hints: Hints, notices: list[str], *, delay: int
 
     rows = np.empty((0, 0), np.int32)
     for index, gain in enumerate(signals.gains or [1.0] * len(signals.names)):
-        # Each channel is let go as it is converted, so that a long session is never held twice.
-        blocks = _blocks(signals.channels.pop(0), rate, signals.trial_samples, delay)
-        row = np.concatenate([_to_counts(block * gain * scale, notices) for block in blocks])
+        blocks = _blocks(signals.channels[index], rate, signals.trial_samples, delay)
+        counts: Iterable[NDArray[np.int32]] = (
+            _to_counts(b * gain * scale, notices) for b in blocks
+        )
         if not index:
-            rows = np.empty((len(signals.names), len(row)), np.int32)
-        rows[index] = row
+            # Only the first channel is held twice, to learn the length.
+            counts = list(counts)
+            rows = np.empty((len(signals.names), sum(map(len, counts))), np.int32)
+        start = 0
+        for block in counts:
+            rows[index, start : start + len(block)] = block
+            start += len(block)
     if signals.trial_samples:
         period = len(rows[0]) // len(marks)
         marks = [

@@ -7,15 +7,18 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mindgate.gateware.errors import InputError
+from mindgate.gateware.headset import cyton
 from mindgate.gateware.headset.thinkgear import SAMPLE_HZ, STATUS_CODES
 
 from .clock import Clock
 from .columns import Column, choose, classify, is_known, plain
 from .layout import Layout, find_layout, is_blank, number, number_or_time
 from .model import Hints, Signals
+from .spool import Spool
 from .text import Text
 
 _COMMON_RATES = (100, 128, 160, 200, 220, 240, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
+_BLOCK = 1 << 16
 _ROW = r"\n[^\n\d#%/]*\d"
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
@@ -34,14 +37,16 @@ def read(text: Text, hints: Hints, notices: list[str]) -> Signals:
             return _rate_from_times(layout, roles["time"], last_row, count)
         return rate
 
-    text.refuse_if_long(_ROW, lambda count, end: rate_of(count, _last_whole_row(layout, end)))
-    values, status_values, last_row = _read_rows(
+    usual = SAMPLE_HZ if hints.prefer is None else cyton.SAMPLE_HZ
+    text.refuse_if_long(
+        _ROW, lambda count, end: rate_of(count, _last_whole_row(layout, end)) or usual
+    )
+    channels, status_values, last_row = _read_rows(
         text.lines(), layout, chosen, list(status.values()), notices
     )
 
-    channels = [np.frombuffer(each, np.float32) for each in values]
     if plain(chosen[0].name) == "eegrawvalue":
-        _repair_eegid(channels[0], notices)
+        channels[0] = _repair_eegid(channels[0], notices)
     beside = {
         name: np.frombuffer(v, np.uint8) for name, v in zip(status, status_values, strict=True) if v
     }
@@ -66,12 +71,19 @@ def _read_rows(
     chosen: Sequence[Column],
     status: Sequence[Column],
     notices: list[str],
-) -> tuple[list[array], list[array], list[str]]:
+) -> tuple[list[Spool], list[array], list[str]]:
     """The values of the signal columns and of the status columns, and the cells of the last row.
 
     A column of headset status that is empty throughout has no values.
     """
     values, status_values = [array("f") for _ in chosen], [array("B") for _ in status]
+    channels = [Spool(np.float32) for _ in chosen]
+
+    def flush() -> None:
+        for channel, store in zip(channels, values, strict=True):
+            channel.extend(store)
+            del store[:]
+
     signals, extras = (
         list(zip(chosen, values, strict=True)),
         list(zip(status, status_values, strict=True)),
@@ -109,21 +121,20 @@ def _read_rows(
             if unfilled:
                 unfilled = {index for index in unfilled if not cells[index].strip()}
             last_row = cells
+            if len(values[0]) == _BLOCK:
+                flush()
+    flush()
     if short:
         notices.append(f"left out the last line ({short}), which is cut short")
     if not last_row:
         raise InputError("it has no samples")
     # Every separator has three digits after it, and no number under 1000 has one.
-    if (
-        grouped[0]
-        and not fractions
-        and np.mean(np.frombuffer(values[0], np.float32) % 1 == 0) > 0.1
-    ):
+    if grouped[0] and not fractions and np.mean(channels[0][:] % 1 == 0) > 0.1:
         raise InputError(
             f"line {grouped[0]}: {grouped[1].strip()!r} could be thousands or a fraction: save the "
             "numbers without a thousands separator"
         )
-    return values, [array("B") if c.index in unfilled else held for c, held in extras], last_row
+    return channels, [array("B") if c.index in unfilled else held for c, held in extras], last_row
 
 
 def _not_a_number(line_number: int, column: Column, cell: str) -> str:
@@ -143,20 +154,19 @@ def _status_value(line_number: int, column: Column, cell: str, before: array) ->
     return round(value)
 
 
-def _repair_eegid(values: np.ndarray, notices: list[str]) -> None:
+def _repair_eegid(values: Spool, notices: list[str]) -> Spool:
     """The eegID app takes the low byte as signed, which makes half of all values 256 too low."""
-    parts = np.array_split(values, 1 + len(values) // 2**20)
-
-    def repaired(part: np.ndarray) -> np.ndarray:
-        return part + np.float32(256) * (part % 256 >= 128)
-
-    if sum(np.abs(np.diff(repaired(p))).sum() - np.abs(np.diff(p)).sum() for p in parts) >= 0:
-        return
-    for part in parts:
-        part[:] = repaired(part)
+    repaired, roughening = Spool(np.float32), 0.0
+    for start in range(0, len(values), _BLOCK):
+        part = values[start : start + _BLOCK]
+        repaired.extend(mended := part + 256 * (part % 256 >= 128))
+        roughening += np.abs(np.diff(mended)).sum() - np.abs(np.diff(part)).sum()
+    if roughening >= 0:
+        return values
     notices.append(
         "repaired eegID's raw values, which are 256 too low where the low byte is 128 or more"
     )
+    return repaired
 
 
 def _stated_rate(layout: Layout, column: Column | None) -> float | None:

@@ -17,6 +17,7 @@ from mindgate.sim.telemetry import RecordReader, Records, find_records
 from .capture import Capture
 from .columns import select
 from .model import Hints, Signals, require_length
+from .spool import Spool
 
 _BLOCK = 1 << 20
 _MOST_BYTES_A_SECOND = 23040
@@ -63,7 +64,7 @@ class _Cyton:
 
     def __init__(self) -> None:
         self.heard = False
-        self._channels, self._codes = [array("i") for _ in range(CHANNELS)], array("B")
+        self._channels, self._codes = [Spool(np.int32) for _ in range(CHANNELS)], array("B")
         self._kinds, self._values = np.zeros(0, np.uint8), np.zeros(0, np.int64)
 
     def feed(self, records: Records) -> None:
@@ -83,7 +84,7 @@ class _Cyton:
         firsts = np.flatnonzero((windows == np.arange(CHANNELS)).all(axis=1))
         readings = values[~stimuli].astype(np.int32) << 8 >> 8
         for index, channel in enumerate(self._channels):
-            channel.frombytes(readings[firsts + index].tobytes())
+            channel.extend(readings[firsts + index])
         owners = len(self._codes) + np.searchsorted(firsts, (~stimuli).cumsum()[stimuli]) - 1
         self._codes.frombytes(bytes(len(firsts)))
         if self._codes:
@@ -97,7 +98,7 @@ class _Cyton:
         indices = select(names, hints, notices)
         return Signals(
             [names[n] for n in indices],
-            [np.frombuffer(self._channels[n], np.int32) for n in indices],
+            [self._channels[n] for n in indices],
             SAMPLE_HZ,
             "uV",
             [MICROVOLTS] * len(indices),

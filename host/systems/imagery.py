@@ -51,7 +51,8 @@ class ImageryHost(SystemHost):
                 raise InputError(
                     f"it has no cue for {' or '.join(model.classes)}, which the model tells apart"
                 )
-        return Inputs([session.bursts()], session.duration_s, extras={"session": session})
+        bursts, cues = session.spooled()
+        return Inputs([bursts], session.duration_s, extras={"session": cues})
 
     def figures(self, rig: Any, run: Any, trained: Trained) -> dict[str, Any]:
         model, figures = trained.model, {}

@@ -37,7 +37,8 @@ def read_flashes(path: Path, hints: Hints, settings: Any, *, like: Any = ()) -> 
             raise InputError(f"it has the stimulus code {max(codes)}, and the most is {RARE_CODE}")
     oddball = {RARE_CODE: "1", COMMON_CODE: "0"}
     session.marks = [
-        dataclasses.replace(m, label=oddball.get(m.code, m.label)) for m in session.marks
+        dataclasses.replace(m, label=oddball[m.code]) if m.code in oddball else m
+        for m in session.marks
     ]
     if (
         not session.keys
@@ -76,7 +77,8 @@ class SpellerHost(SystemHost):
         with about(path):
             model_channels(session, names, hints)
             changes = speller.replay_settings(session, settings)
-        return Inputs([session.bursts()], session.duration_s, changes, {"session": session})
+        bursts, flashes = session.spooled()
+        return Inputs([bursts], session.duration_s, changes, {"session": flashes})
 
     def figures(self, rig: Any, run: Any, trained: Trained) -> dict[str, Any]:
         figures = {}

@@ -1,6 +1,8 @@
 """The bytes of an OpenBCI Cyton, and what comes on the pins beside them."""
 
-from collections.abc import Collection, Iterator, Sequence
+import tempfile
+import weakref
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,6 +12,8 @@ from mindgate.gateware.headset.cyton import CHANNELS, FOOTER, HEADER, PACKET_BYT
 
 from ..device import Device, Drive
 from .serial import Burst
+
+_SPOOL_BYTES = 1 << 24
 
 
 def packets(first: int, counts: ArrayLike) -> NDArray[np.uint8]:
@@ -29,7 +33,7 @@ def burst(first: int, counts: ArrayLike) -> Burst:
     return Burst(np.repeat((first + np.arange(len(rows))) / SAMPLE_HZ, PACKET_BYTES), rows.ravel())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Mark:
     """A stimulus or a cue, in samples. `label` is a cue's class, or for a flash whether it was wanted."""
 
@@ -67,25 +71,45 @@ class Session:
         return self.counts.shape[1] / SAMPLE_HZ
 
     def bursts(self) -> Iterator[Burst]:
-        """Sample n goes out as packet n + 1, after a packet for the parser to lock on.
+        starts = range(0, self.counts.shape[1], SAMPLE_HZ)
+        return _bursts(self.counts[:, first : first + SAMPLE_HZ] for first in starts)
 
-        The last is held for two seconds more, which gives the gateware time to decide.
-        """
-        yield burst(0, self.counts[:, :1])
-        for first in range(0, self.counts.shape[1], SAMPLE_HZ):
-            yield burst(first + 1, self.counts[:, first : first + SAMPLE_HZ])
-        yield burst(self.counts.shape[1] + 1, self.counts[:, -1:].repeat(2 * SAMPLE_HZ, axis=1))
+    def spooled(self) -> tuple[Iterator[Burst], "Session"]:
+        """The bursts, from a temporary file if they are many, and the session without its samples."""
+        channels, length = self.counts.shape
+        file = tempfile.SpooledTemporaryFile(_SPOOL_BYTES)  # noqa: SIM115
+        for first in range(0, length, SAMPLE_HZ):
+            file.write(self.counts[:, first : first + SAMPLE_HZ].astype(np.int32).tobytes())
+        file.seek(0)
+        seconds = iter(lambda: file.read(4 * channels * SAMPLE_HZ), b"")
+        bursts = _bursts(np.frombuffer(each, np.int32).reshape(channels, -1) for each in seconds)
+        weakref.finalize(bursts, file.close)
+        return bursts, replace(self, counts=np.zeros((channels, 0), np.int32))
+
+
+def _bursts(blocks: Iterable[NDArray[np.int32]]) -> Iterator[Burst]:
+    """Sample n goes out as packet n + 1, after a packet for the parser to lock on.
+
+    The last is held for two seconds more, which gives the gateware time to decide.
+    """
+    sent = 0
+    for block in blocks:
+        if not sent:
+            yield burst(0, block[:, :1])
+        yield burst(sent + 1, block)
+        sent += block.shape[1]
+    yield burst(sent + 1, block[:, -1:].repeat(2 * SAMPLE_HZ, axis=1))
 
 
 class MarkPins(Device):
     """Puts each mark's code on a port, from the time at which its sample goes out."""
 
     def __init__(self, port: str, marks: Sequence[Mark]) -> None:
-        times = [
-            (m.start + 1 + offset) / SAMPLE_HZ for m in marks for offset in (0, m.length - 0.5)
-        ]
-        self._drives = [Drive(port, times, [level for mark in marks for level in (mark.code, 0)])]
+        self._port = port
+        self._marks = sorted(marks, key=lambda mark: mark.start)[::-1]
 
-    def drive(self, until: float) -> list[Drive]:
-        drives, self._drives = self._drives, []
-        return drives
+    def drive(self, until: float) -> Iterator[Drive]:
+        while self._marks and self._marks[-1].start <= until * SAMPLE_HZ:
+            mark = self._marks.pop()
+            times = [(mark.start + 1 + offset) / SAMPLE_HZ for offset in (0, mark.length - 0.5)]
+            yield Drive(self._port, times, [mark.code, 0])

@@ -97,8 +97,11 @@ class ImageryRig(Rig):
     def __init__(
         self, board: VirtualBoard, design: Imagery, options: Options, session: Session | None = None
     ) -> None:
+        streams = options.streams if session else ()
         self.session = session = session or imagery_session(options.seed, 6)
-        super().__init__(board, design, dataclasses.replace(options, streams=[session.bursts()]))
+        super().__init__(
+            board, design, dataclasses.replace(options, streams=streams or [session.bursts()])
+        )
         self._classes = design.model.classes
         board.plug(
             MarkPins(

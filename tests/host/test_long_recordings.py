@@ -11,7 +11,7 @@ from scipy.io import wavfile
 
 from benchmarks.long_files import FORMATS, minute, write
 from mindgate.gateware import InputError
-from mindgate.host.recordings import Hints, capture, frames, packets, read_recording
+from mindgate.host.recordings import Hints, capture, frames, packets, read_recording, spool, table
 from mindgate.sim.reference.thinkgear import parse
 
 X = minute()[:8].ravel()
@@ -38,6 +38,8 @@ def test_the_size_of_the_pieces_changes_nothing(path, monkeypatch, name):
     assert whole[1][-1] == pytest.approx(8, abs=0.021)
     for module, constant in ((capture, "BLOCK"), (packets, "BLOCK"), (frames, "STRETCH")):
         monkeypatch.setattr(module, f"{constant}_BYTES", 1003)
+    monkeypatch.setattr(spool, "MEMORY_BYTES", 1003)
+    monkeypatch.setattr(table, "_BLOCK", 1003)
     assert sent(path, 70) == whole
 
 

@@ -95,6 +95,19 @@ def test_bci2000_in_other_units_and_cut_short(read, caplog):
     assert "cut short" in caplog.text
 
 
+@pytest.mark.parametrize("length", [1, 499, 500])
+def test_a_spooled_session_sends_the_same_bytes_and_holds_no_samples(monkeypatch, length):
+    monkeypatch.setattr("mindgate.sim.devices.cyton._SPOOL_BYTES", 100)
+    session = Session(NAMES, COUNTS[:, :length], MARKS)
+    bursts, rest = session.spooled()
+    got, expected = (
+        [(b.times.tolist(), b.data.tobytes()) for b in each] for each in (bursts, session.bursts())
+    )
+    assert got == expected
+    assert sum(len(data) for _, data in got) == 33 * (1 + length + 500)
+    assert (rest.marks, rest.counts.size) == (MARKS, 0)
+
+
 def test_marks_keep_their_times_at_another_rate(read):
     got = read(dat(rate="125"))
     assert got.duration_s == 4
