@@ -39,6 +39,7 @@ def test_no_default_pin_has_moved():
 
 def test_the_wiring_page_explains_every_fault_that_stops_the_chair():
     faults = [stop for stop in Stop if Stop.BLINK.value < stop.value <= Stop.SENSOR_FAULT.value]
+    faults.append(Stop.INTERLOCK)
     table = read("wiring.md").split("## What the display shows")[1]
     assert set(re.findall("`STOP: (.*?)`", table)) == {STOP_WORDS[stop] for stop in faults}
 
