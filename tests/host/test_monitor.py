@@ -148,9 +148,10 @@ def test_riding_from_the_keyboard(spawn):
         ("", "BLINK TO RAISE"),
         ("\x1b[A", "attention 80"),
         (" ", "▲ RAISE ▲"),
-        ("h", "STOP: BAD CONTACT"),
+        # The link goes first: a headset's noise as it comes off may stop the bed as a blink would.
         ("l", "STOP: LINK LOST"),
-        ("q", "reason: bad_contact"),
+        ("lh", "STOP: BAD CONTACT"),
+        ("q", "reason: link_lost"),
     ]:
         os.write(ours, keys.encode())
         shown(words)
