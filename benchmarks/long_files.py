@@ -86,7 +86,7 @@ def wav(seconds: int) -> Iterator[bytes]:
     yield from _repeated(seconds, lambda row: row.astype("<i2").repeat(_WAV_TIMES).tobytes())
 
 
-def _record(kind: int, value: int) -> bytes:
+def record(kind: int, value: int) -> bytes:
     body = bytes([MARK, kind]) + (value & 0xFFFFFF).to_bytes(3, "little")
     return body + bytes([_crc(body)])
 
@@ -96,7 +96,7 @@ def telemetry(seconds: int) -> Iterator[bytes]:
     pairs = [
         [
             b"".join(
-                _record(kind, x) for x in part.tolist() for kind in (Kind.SAMPLE_0, Kind.SAMPLE_1)
+                record(kind, x) for x in part.tolist() for kind in (Kind.SAMPLE_0, Kind.SAMPLE_1)
             )
             for part in np.array_split(row, 50)
         ]
@@ -104,7 +104,7 @@ def telemetry(seconds: int) -> Iterator[bytes]:
     ]
     for second in range(seconds):
         yield b"".join(
-            _record(Kind.CLOCK, (250 * second + 5 * n) & 0xFFFF) + part
+            record(Kind.CLOCK, (250 * second + 5 * n) & 0xFFFF) + part
             for n, part in enumerate(pairs[second % 60])
         )
 

@@ -9,12 +9,12 @@ import numpy as np
 from mindgate.gateware.errors import InputError
 from mindgate.gateware.headset import cyton
 from mindgate.gateware.headset.thinkgear import SAMPLE_HZ, STATUS_CODES
+from mindgate.sim.spool import Spool
 
 from .clock import Clock
 from .columns import Column, choose, classify, is_known, plain
 from .layout import Layout, find_layout, is_blank, number, number_or_time
 from .model import Hints, Signals
-from .spool import Spool
 from .text import Text
 
 _COMMON_RATES = (100, 128, 160, 200, 220, 240, 250, 256, 500, 512, 1000, 1024, 2000, 2048)

@@ -12,12 +12,12 @@ from mindgate.gateware.headset.cyton import CHANNELS, MICROVOLTS, SAMPLE_HZ
 from mindgate.gateware.headset.link import Health
 from mindgate.gateware.io.telemetry import MARK, RECORD_BYTES, VERSION, Kind
 from mindgate.sim.devices.headset import raw_packets, status_packet
+from mindgate.sim.spool import Spool
 from mindgate.sim.telemetry import RecordReader, Records, find_records
 
 from .capture import Capture
 from .columns import select
 from .model import Hints, Signals, require_length
-from .spool import Spool
 
 _BLOCK = 1 << 20
 _MOST_BYTES_A_SECOND = 23040
@@ -63,13 +63,16 @@ class _Cyton:
     """Gathers the samples that came whole, and the stimulus that came with each."""
 
     def __init__(self) -> None:
-        self.heard = False
         self._channels, self._codes = [Spool(np.int32) for _ in range(CHANNELS)], array("B")
         self._kinds, self._values = np.zeros(0, np.uint8), np.zeros(0, np.int64)
 
+    @property
+    def heard(self) -> bool:
+        """Once any record has come, some are always kept back."""
+        return len(self._kinds) > 0
+
     def feed(self, records: Records) -> None:
         rows = np.isin(records.kinds, _CYTON_KINDS)
-        self.heard |= bool(rows.any())
         kinds = np.append(self._kinds, records.kinds[rows])
         values = np.append(self._values, records.values[rows])
         # The last sample may be finished by the next records.

@@ -1,7 +1,5 @@
 """The bytes of an OpenBCI Cyton, and what comes on the pins beside them."""
 
-import tempfile
-import weakref
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -11,9 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from mindgate.gateware.headset.cyton import CHANNELS, FOOTER, HEADER, PACKET_BYTES, SAMPLE_HZ
 
 from ..device import Device, Drive
+from ..spool import Spool
 from .serial import Burst
-
-_SPOOL_BYTES = 1 << 24
 
 
 def packets(first: int, counts: ArrayLike) -> NDArray[np.uint8]:
@@ -70,24 +67,24 @@ class Session:
     def duration_s(self) -> float:
         return self.counts.shape[1] / SAMPLE_HZ
 
+    def _seconds(self) -> Iterator[NDArray[np.int32]]:
+        for first in range(0, self.counts.shape[1], SAMPLE_HZ):
+            yield self.counts[:, first : first + SAMPLE_HZ]
+
     def bursts(self) -> Iterator[Burst]:
-        starts = range(0, self.counts.shape[1], SAMPLE_HZ)
-        return _bursts(self.counts[:, first : first + SAMPLE_HZ] for first in starts)
+        return _bursts(self._seconds())
 
     def spooled(self) -> tuple[Iterator[Burst], "Session"]:
         """The bursts, from a temporary file if they are many, and the session without its samples."""
-        channels, length = self.counts.shape
-        file = tempfile.SpooledTemporaryFile(_SPOOL_BYTES)  # noqa: SIM115
-        for first in range(0, length, SAMPLE_HZ):
-            file.write(self.counts[:, first : first + SAMPLE_HZ].astype(np.int32).tobytes())
-        file.seek(0)
-        seconds = iter(lambda: file.read(4 * channels * SAMPLE_HZ), b"")
-        bursts = _bursts(np.frombuffer(each, np.int32).reshape(channels, -1) for each in seconds)
-        weakref.finalize(bursts, file.close)
-        return bursts, replace(self, counts=np.zeros((channels, 0), np.int32))
+        channels, spool = len(self.counts), Spool(np.int32)
+        for second in self._seconds():
+            spool.extend(second)
+        step = channels * SAMPLE_HZ
+        seconds = (spool[n : n + step].reshape(channels, -1) for n in range(0, len(spool), step))
+        return _bursts(seconds), replace(self, counts=np.zeros((channels, 0), np.int32))
 
 
-def _bursts(blocks: Iterable[NDArray[np.int32]]) -> Iterator[Burst]:
+def _bursts(blocks: Iterable[NDArray[np.number]]) -> Iterator[Burst]:
     """Sample n goes out as packet n + 1, after a packet for the parser to lock on.
 
     The last is held for two seconds more, which gives the gateware time to decide.

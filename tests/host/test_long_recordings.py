@@ -11,7 +11,8 @@ from scipy.io import wavfile
 
 from benchmarks.long_files import FORMATS, minute, write
 from mindgate.gateware import InputError
-from mindgate.host.recordings import Hints, capture, frames, packets, read_recording, spool, table
+from mindgate.host.recordings import Hints, capture, frames, packets, read_recording, table
+from mindgate.sim import spool
 from mindgate.sim.reference.thinkgear import parse
 
 X = minute()[:8].ravel()

@@ -9,9 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
+from benchmarks.long_files import record
 from mindgate.gateware import InputError, SpellerSettings
 from mindgate.gateware.headset.cyton import MICROVOLTS
-from mindgate.gateware.io.telemetry import CRC, MARK, Kind
+from mindgate.gateware.io.telemetry import Kind
 from mindgate.host.recordings import Hints, frames, read_session
 from mindgate.host.recordings import telemetry as telemetry_reader
 from mindgate.host.systems.speller import read_flashes
@@ -77,9 +78,7 @@ def telemetry():
     for n, (cz, pz) in enumerate(COUNTS.T.tolist()):
         records += [(Kind.CHANNEL_0, cz), *[(Kind.STIMULUS, int(stimulus[n]))] * (n in starts)]
         records += [(Kind.CHANNEL_0 + channel, pz) for channel in range(1, 8)]
-    bodies = [bytes([MARK, kind]) + v.to_bytes(3, "little", signed=True) for kind, v in records]
-    crc = CRC(8)
-    return b"".join(body + bytes([crc.compute(body)]) for body in bodies)
+    return b"".join(record(kind, value) for kind, value in records)
 
 
 @pytest.mark.parametrize("kind", ["", "int16", "int32", "float32"])
@@ -97,7 +96,7 @@ def test_bci2000_in_other_units_and_cut_short(read, caplog):
 
 @pytest.mark.parametrize("length", [1, 499, 500])
 def test_a_spooled_session_sends_the_same_bytes_and_holds_no_samples(monkeypatch, length):
-    monkeypatch.setattr("mindgate.sim.devices.cyton._SPOOL_BYTES", 100)
+    monkeypatch.setattr("mindgate.sim.spool.MEMORY_BYTES", 100)
     session = Session(NAMES, COUNTS[:, :length], MARKS)
     bursts, rest = session.spooled()
     got, expected = (

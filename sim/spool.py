@@ -1,4 +1,4 @@
-"""A channel that is built up a piece at a time, in a temporary file once it is long."""
+"""Samples that are gathered a piece at a time, in a temporary file once they are many."""
 
 import os
 import tempfile
