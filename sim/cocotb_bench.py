@@ -10,7 +10,7 @@ import numpy as np
 from cocotb import simtime
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import ClockCycles, FallingEdge, First, ReadOnly, RisingEdge, Timer
+from cocotb.triggers import ClockCycles, Event, FallingEdge, ReadOnly, RisingEdge, Timer
 
 from mindgate.gateware.errors import InputError, require, require_known
 
@@ -182,11 +182,20 @@ class Bench:
             in_reset = self._reset is not None and int(self._reset.value) == self._reset_level
             return [in_reset, *(int(handle.value) for handle in watched.values())]
 
-        changes = [handle.value_change for handle in watched.values()]
+        # A lasting task follows each port. `First` would start and cancel them all at each change.
+        async def follow(handle: Any) -> None:
+            while True:
+                await handle.value_change
+                changed.set()
+
+        changed = Event()
+        for handle in watched.values():
+            cocotb.start_soon(follow(handle))
         before, then = levels(), self.now
         while True:
-            await First(*changes)
+            await changed.wait()
             await ReadOnly()
+            changed.clear()
             after = levels()
             columns = dict(zip(("rst", *watched), np.array([before, after]).T, strict=True))
             device.observe(Trace(np.array([then, self.now]), columns, self.now))
