@@ -1,5 +1,6 @@
 """A cascade of filter sections with one adder and no multiplier."""
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -52,6 +53,21 @@ def _program(node: int, section: Section) -> Iterator[dict[str, int]]:
     yield {"node": node + 1, "store": 1}
     # The next section must not read this result before it is written.
     yield {}
+
+
+@functools.cache
+def _size(sections: tuple[Section, ...]) -> tuple[int, int]:
+    """Bits above and below the sample, from the sums of impulse responses, which bound any signal."""
+    impulse = [1.0] + [0.0] * 20_000
+    response, gain = impulse, 1.0
+    errors: list[list[float]] = []
+    for section in sections:
+        response = section.filter(response)
+        gain = max(gain, sum(map(abs, response)))
+        errors = [section.filter(error) for error in errors]
+        errors.append(section.filter(impulse, poles_only=True))
+    noise = sum(sum(map(abs, error)) for error in errors)
+    return math.ceil(math.log2(gain + 0.01)), math.ceil(math.log2(noise)) + 2
 
 
 class Biquads(wiring.Component):
@@ -125,26 +141,13 @@ class Biquads(wiring.Component):
         if notch_hz:
             self.sections.append(filters.notch(notch_hz, sample_hz, notch_q))
         self.primed, self._channels = bool(high_pass_hz), channels
-        self._headroom, self.fraction_bits = self._size()
+        self._headroom, self.fraction_bits = _size(tuple(self.sections))
         self._steps = [
             step for n, section in enumerate(self.sections) for step in _program(n, section)
         ]
         self.cycles = len(self._steps) + 3
         port = stream.Signature(signed(width))
         super().__init__({"i": In(port), "o": Out(port)})
-
-    def _size(self) -> tuple[int, int]:
-        """Bits above and below the sample, from the sums of impulse responses, which bound any signal."""
-        impulse = [1.0] + [0.0] * 20_000
-        response, gain = impulse, 1.0
-        errors: list[list[float]] = []
-        for section in self.sections:
-            response = section.filter(response)
-            gain = max(gain, sum(map(abs, response)))
-            errors = [section.filter(error) for error in errors]
-            errors.append(section.filter(impulse, poles_only=True))
-        noise = sum(sum(map(abs, error)) for error in errors)
-        return math.ceil(math.log2(gain + 0.01)), math.ceil(math.log2(noise)) + 2
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
