@@ -52,6 +52,8 @@ class Fitter:
         for field in dataclasses.fields(settings):
             switch = (True, False) if isinstance(field.default, bool) else ()
             for choice in field.metadata["choices"] or switch:
+                if choice == getattr(settings, field.name):
+                    continue
                 with contextlib.suppress(InputError):
                     changed = dataclasses.replace(settings, **{field.name: choice})
                     yield field.name, choice, self.make(changed).pins
@@ -114,7 +116,7 @@ class Fitter:
     def fit(self, settings: Any, files: Sequence[Path] = ()) -> Fit:
         """`files` gave the settings. A template sets every key, so its defaults give way if need be."""
         if self.pin_file:
-            others = [group for _, _, groups in self._variants(settings) for group in groups]
+            others = (group for _, _, groups in self._variants(settings) for group in groups)
             pin_map = load_pins(self.pin_file, self.board, self.make(settings).pins, others)
         else:
             pin_map = default_map(self.board, self.platform)

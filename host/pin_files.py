@@ -6,7 +6,7 @@ import json
 import logging
 import shutil
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,14 +46,18 @@ def _read(path: Path, board: Board) -> PinMap:
     return PinMap(pins, free, levels, _pin("clock", table.get("clock", "")).upper() or None)
 
 
-def load_pins(path: Path, board: Board, groups: Sequence[Pins], others: Sequence[Pins]) -> PinMap:
-    """`others` are the signals that other settings of the same system would have: no mistake."""
+def load_pins(path: Path, board: Board, groups: Sequence[Pins], others: Iterable[Pins]) -> PinMap:
+    """`others` are the signals that other settings of the same system would have: no mistake.
+
+    They are slow to find, so they are read only if the file names a signal outside `groups`.
+    """
     with about(path):
         pin_map = _read(path, board)
+        known = dict.fromkeys(name for group in groups for name in group.places)
+        if pin_map.pins.keys() - known.keys():
+            known |= dict.fromkeys(name for group in others for name in group.places)
         for name in pin_map.pins:
-            require_known(
-                "signal", name, dict.fromkeys(n for g in (*groups, *others) for n in g.places)
-            )
+            require_known("signal", name, known)
         if board.bare != bool(pin_map.clock):
             raise InputError(
                 "no pin is given for clock" if board.bare else f"{board.name} has its own clock"

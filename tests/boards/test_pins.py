@@ -62,6 +62,13 @@ def test_bad_pin_files(mindgate, tmp_path, text, message):
     )
 
 
+def test_a_signal_of_other_settings_is_only_noted(mindgate, tmp_path, no_synthesis):
+    (tmp_path / "p.toml").write_text(FREE + "[pins]\nlcd_e = 39")
+    done = mindgate("build", "wheelchair", "--board", "icebreaker", "--pins", "p.toml")
+    assert "these settings have no lcd_e" in done.err
+    assert "39" not in [wire.package_pin for wire in no_synthesis[0].wires]
+
+
 def test_any_package_pin_may_be_named(mindgate, tmp_path, no_synthesis):
     (tmp_path / "p.toml").write_text(FREE + "[pins]\nestop = 39")
     done = mindgate("build", "wheelchair", "--board", "icebreaker", "--pins", "p.toml")
