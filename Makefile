@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 SOURCES := gateware protocols sim boards host
+# Each core already has a worker, so NumPy's own threads would only compete with them.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 .PHONY: setup demo test test-icarus manual lint boards bench clean
 
@@ -21,16 +23,16 @@ demo: $(READY)
 # For one bench with a waveform: make test ONLY=tests/gateware/io/test_uart.py WAVES=1
 # Each bench starts a new Python, which would compile the sources again where bytecode is not kept.
 test: $(READY)
-	$(BIN)/python -m compileall -q $(SOURCES)
-	$(BIN)/pytest -q -n auto --dist worksteal -m 'not synthesis and not manual' $(if $(WAVES),--waves) $(ONLY)
+	$(BIN)/python -m compileall -q $(SOURCES) benchmarks tests
+	$(PYTEST) -m 'not synthesis and not manual' $(if $(WAVES),--waves) $(ONLY)
 
 # Icarus has four-state values, so it shows the X that Verilator hides.
 test-icarus: $(READY)
-	$(BIN)/pytest -q -n auto --dist worksteal -m bench --simulator icarus $(if $(WAVES),--waves) $(ONLY)
+	$(PYTEST) -m bench --simulator icarus $(if $(WAVES),--waves) $(ONLY)
 
 # Every command in the README and docs/ that needs no hardware, and the tests that run in real time.
 manual: $(READY)
-	$(BIN)/pytest -q -n auto --dist worksteal -m manual $(ONLY)
+	$(PYTEST) -m manual $(ONLY)
 
 # mypy does not follow setuptools' mapping of folders to packages, so it is shown the same by links.
 lint: $(READY)
@@ -43,7 +45,7 @@ lint: $(READY)
 # For a few builds that cover the rest: make boards ONLY=--covering
 boards: $(READY)
 	$(BIN)/python -m benchmarks.boards $(ONLY)
-	$(BIN)/pytest -q -n auto --dist worksteal -m synthesis
+	$(PYTEST) -m synthesis
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)

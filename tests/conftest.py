@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 from pathlib import Path
@@ -15,6 +16,9 @@ hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60
 )
 hypothesis.settings.load_profile("seeded")
+
+# Elaboration makes millions of objects. At Python's default of 700, collecting takes half its time.
+gc.set_threshold(100_000)
 
 
 def pytest_addoption(parser):
