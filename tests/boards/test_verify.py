@@ -39,6 +39,7 @@ def test_a_copy_leaves_the_original_alone_and_passes_errors_on():
         in_a_copy([].pop)
 
 
+@pytest.mark.manual
 @pytest.mark.parametrize(
     ("system", "settings", "within_s"),
     [

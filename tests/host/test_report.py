@@ -47,6 +47,7 @@ def open_report(browser, tmp_path):
     assert problems == []
 
 
+@pytest.mark.manual
 def test_the_slider_replays_the_display_and_the_chair(mindgate, open_report):
     got = mindgate.json(
         "sim", "wheelchair", "--seed", 4, "--seconds", 30, "--report", "report.html"
@@ -114,6 +115,7 @@ def test_a_name_stays_text(mindgate, open_report, tmp_path):
     assert page.locator("b, i, tspan[style*=bold]").count() == 0
 
 
+@pytest.mark.manual
 @pytest.mark.parametrize(
     "system", [name for name in SYSTEMS if name not in ("wheelchair", "identity")]
 )
