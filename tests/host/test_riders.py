@@ -13,6 +13,7 @@ from tests.shared import blinking, motion
 QUICK = "telemetry = false\n"
 
 
+@pytest.mark.manual
 def test_a_wearer_a_log_and_a_silent_rider(mindgate, tmp_path):
     natural = [3, 9, 14, 31, 36, 44, 52]
     np.savetxt(tmp_path / "me.csv", blinking(60, natural), "%d")

@@ -56,6 +56,7 @@ def split_tour():
         return tour(riding.SplitRig(board, model, Options(manual=True), ROOM, None))
 
 
+@pytest.mark.manual
 def test_it_parks_turns_backs_up_and_retreats_from_a_touch():
     done = split_tour()
     nudge, turn, back, run, crawl, retreat = done.moves
