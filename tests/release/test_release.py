@@ -43,7 +43,7 @@ def test_the_public_surface_holds(part):
             release,
             command,
             id=f"{release.name} {command}",
-            marks=[] if command in commands.QUICK else [pytest.mark.manual],
+            marks=[] if command in commands.QUICK else [pytest.mark.synthesis],
         )
         for release in RELEASES
         for command in read(release / "keys.json")
