@@ -31,6 +31,12 @@ class Stop(Enum, shape=5):
     NO_FLOOR = 20
     SWITCH_FAULT = 21
     DISPLAY_FAULT = 22
+    WHEEL_BLOCKED = 23
+    ENCODER_FAULT = 24
+    RUNAWAY = 25
+    LIDAR_FAULT = 26
+    NO_PROGRESS = 27
+    WAY_ENDS = 28
 
 
 def first_of(*reasons: Value) -> Value:
