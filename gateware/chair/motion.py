@@ -5,6 +5,8 @@ import enum
 from amaranth import Value, signed
 from amaranth.lib import data
 
+from ..control.stop import Stop
+
 LEFT_WHEEL = 0b01
 RIGHT_WHEEL = 0b10
 BOTH_WHEELS = 0b11
@@ -59,3 +61,14 @@ class Response(data.Struct):
     resting: 1
     """It is holding a motion back, and the chair may still be ending its last one."""
     fault: 1
+    why: Stop
+    """The fault. A drive that does not say has a fault of its switches."""
+    runaway: 1
+    """Only the contactor can stop it, so the heartbeat must end."""
+    left: signed(9)
+    right: signed(9)
+    """Each wheel's measured speed, in levels. These and the rest need wheel feedback."""
+    heading: 16
+    """Anticlockwise, with 65,536 to the turn. It wraps."""
+    travel: 16
+    """Millimetres that the middle of the axle has gone forwards. It wraps."""

@@ -3,7 +3,7 @@
 from amaranth import Module, Mux
 
 from ...control.restart import RestartLock
-from ...control.stop import Stop
+from ...control.stop import Stop, first_of
 from ..settings import ChairSettings
 from .base import Rule
 
@@ -11,7 +11,9 @@ from .base import Rule
 class DriveFault(Rule):
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.d.comb += self.barred.eq(Mux(self.now.drive.fault, Stop.SWITCH_FAULT, Stop.NONE))
+        drive = self.now.drive
+        with m.If(drive.fault):
+            m.d.comb += self.barred.eq(first_of(drive.why, Stop.SWITCH_FAULT))
         return m
 
 
