@@ -195,7 +195,7 @@ def is_template(path: Path) -> bool:
 
 def load_room(path: Path) -> Room:
     with about(path):
-        keys = "walls", "route", "heading", "drops"
+        keys = "walls", "route", "heading", "drops", "glass", "overhangs", "dark"
         room = Room(**read_toml(path, keys, required=("walls", "route")))
         if room.in_a_drop(room.route[:1]).any():
             raise InputError("the route must not start in a drop")

@@ -46,13 +46,13 @@ def _braille(dots: NDArray[np.bool_]) -> str:
 
 
 def _floor_plan(chair: Chair) -> str:
-    corners = np.vstack([*chair.room.walls, *chair.room.drops])
+    corners = np.vstack([*chair.room.solid, *chair.room.drops])
     origin, scale = corners.min(axis=0), (_MAP_DOTS - 1) / np.ptp(corners, axis=0).max()
     body = trail.placed(chair.outline.corners[[0, 1, 2, 3, 0]], chair.pose)
     # There are too few dots for an arrow, so a line stands out from the front.
     nose = trail.placed(np.array([(0, 0), (chair.outline.front + 3 / scale, 0)]), chair.pose)
     dots = np.zeros((_MAP_DOTS, _MAP_DOTS), bool)
-    for line in (*chair.room.walls, *chair.room.drops, body, nose):
+    for line in (*chair.room.solid, *chair.room.drops, body, nose):
         points = np.linspace(line[:-1], line[1:], _MAP_DOTS * 2).reshape(-1, 2)
         x, y = np.rint((points - origin) * scale).astype(int).clip(0, _MAP_DOTS - 1).T
         dots[-1 - y, x] = True

@@ -49,7 +49,7 @@ def save_map(chair: Chair, events: Sequence[Event], title: str, path: Path) -> N
     from matplotlib.figure import Figure
 
     room = chair.room
-    width, height = np.ptp(np.vstack([*room.walls, *room.drops, room.route]), axis=0).clip(1)
+    width, height = np.ptp(np.vstack([*room.solid, *room.drops, room.route]), axis=0).clip(1)
     figure = Figure(figsize=(8, 1.6 + np.clip(7 * height / width, 2, 7)), layout="constrained")
     axes = figure.subplots()
     swept = [chair.outline.at(pose[1:]) for pose in chair.path]
@@ -57,8 +57,9 @@ def save_map(chair: Chair, events: Sequence[Event], title: str, path: Path) -> N
     for number, drop in enumerate(room.drops):
         label = None if number else "drop"
         axes.fill(*drop.T, facecolor=DROP_COLOUR, hatch="//", label=label, zorder=0)
-    walls = LineCollection(room.walls, color="black", linewidth=2, capstyle="projecting", zorder=2)
-    axes.add_collection(walls)
+    for kind, lines in trail.solid(room).items():
+        style = {"color": trail.SOLID_COLOURS[kind], "label": None if kind == "wall" else kind}
+        axes.add_collection(LineCollection(lines, linewidth=2, capstyle="projecting", **style))
     axes.plot(*room.route.T, ":", color="grey", label="route")
     for kind, line in trail.lines(chair).items():
         axes.plot(*line.T, color=trail.COLOURS[kind], label=kind)

@@ -33,7 +33,7 @@ class _Scene:
     def __init__(self, chair: Chair, run: Run, speed: int) -> None:
         self._chair, self._run, self._speed = chair, run, speed
         self._stretches, self._figure = trail.stretches(chair), trail.figure(chair)
-        corners = np.vstack([*chair.room.walls, *chair.room.drops, np.array(chair.path)[:, 1:3]])
+        corners = np.vstack([*chair.room.solid, *chair.room.drops, np.array(chair.path)[:, 1:3]])
         self._middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
         self._scale = _FINE * (np.subtract(_MAP, 4) / np.ptp(corners, axis=0).clip(1)).min()
         self._font = ImageFont.load_default(14)
@@ -49,8 +49,9 @@ class _Scene:
             draw.polygon(self._dots(drop), fill=DROP_COLOUR, outline=_DIM)
         body = trail.placed(self._figure, trail.poses_at(self._chair, [now])[0])
         draw.polygon(self._dots(body[1:5]), fill=trail.SWEPT_COLOUR)
-        for wall in self._chair.room.walls:
-            draw.line(self._dots(wall), "black", 2 * _FINE, joint="curve")
+        for kind, lines in trail.solid(self._chair.room).items():
+            for line in lines:
+                draw.line(self._dots(line), trail.SOLID_COLOURS[kind], 2 * _FINE, joint="curve")
         for kind, rows in self._stretches:
             if len(so_far := rows[rows[:, 0] <= now, 1:]) > 1:
                 draw.line(self._dots(so_far), trail.COLOURS[kind], 2 * _FINE, joint="curve")
@@ -91,7 +92,8 @@ def _latest(events: Sequence[Event], now: float) -> str:
 
 def _palette() -> Image.Image:
     """The glass, the chair's body, a drop, and each ink in four shades for the edges of lines."""
-    inks = map(ImageColor.getrgb, ("black", _DIM, trail.CHAIR_COLOUR, *trail.COLOURS.values()))
+    names = _DIM, trail.CHAIR_COLOUR, *trail.COLOURS.values(), *trail.SOLID_COLOURS.values()
+    inks = map(ImageColor.getrgb, names)
     shades = [np.linspace(ink, (255, 255, 255), 4, endpoint=False) for ink in inks]
     fills = map(ImageColor.getrgb, ("white", trail.SWEPT_COLOUR, DROP_COLOUR))
     colours = np.vstack([*fills, _SHADES, *shades])

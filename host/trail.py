@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mindgate.sim.physics.chair import Chair
-from mindgate.sim.physics.room import Points
+from mindgate.sim.physics.room import Points, Room
 from mindgate.sim.rigs.base import Event
 
 COLOURS = {"forward": "#1f68ac", "backward": "#d9480f", "on the spot": "#8f3fb5"}
 CHAIR_COLOUR = "#2a8a3e"
+SOLID_COLOURS = {"wall": "black", "glass": "#56c4e8", "overhang": "#a9743c", "dark": "#8c8c8c"}
 SWEPT_COLOUR = "#d6e6f5"
 
 
@@ -70,3 +71,9 @@ def ends(events: Sequence[Event]) -> list[tuple[float, str]]:
         for event in events
         if event["kind"] in ("stop", "collision")
     ]
+
+
+def solid(room: Room) -> dict[str, list[Points]]:
+    """The room's lines of each kind that it has."""
+    kinds = {"wall": room.walls, "glass": room.glass, "overhang": room.overhangs, "dark": room.dark}
+    return {kind: lines for kind, lines in kinds.items() if lines}

@@ -104,9 +104,11 @@ def floor_plan(chair: Chair, events: Sequence[Event]) -> go.Figure:
     for drop in chair.room.drops:
         x, y = drop.T
         figure.add_scatter(x=x, y=y, mode="lines", name="drop", fill="toself", line_color="#f2cf8d")
-    # A point that is no number lifts the pen.
-    x, y = np.vstack([part for wall in chair.room.walls for part in (wall, [np.nan] * 2)]).T
-    figure.add_scatter(x=x, y=y, mode="lines", line_color="black", showlegend=False)
+    for kind, solid in trail.solid(chair.room).items():
+        # A point that is no number lifts the pen.
+        x, y = np.vstack([part for line in solid for part in (line, [np.nan] * 2)]).T
+        style = {"line_color": trail.SOLID_COLOURS[kind], "showlegend": kind != "wall"}
+        figure.add_scatter(x=x, y=y, mode="lines", name=kind, **style)
     for kind, line in trail.lines(chair).items():
         x, y = line.T.round(3)
         figure.add_scatter(x=x, y=y, mode="lines", name=kind, line_color=trail.COLOURS[kind])

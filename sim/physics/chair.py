@@ -138,7 +138,9 @@ class Chair:
         ahead, left, angle = self._mounts[sensor]
         cos, sin = math.cos(self.heading), math.sin(self.heading)
         x, y = self.x + ahead * cos - left * sin, self.y + ahead * sin + left * cos
-        metres = self.room.echo(x, y, self.heading + angle, BEAM)
+        metres = self.room.echo(
+            x, y, self.heading + angle, BEAM, overhangs=sensor.startswith("front")
+        )
         if metres == math.inf or self._random.random() < DROPPED_ECHOES:
             return math.inf
         return max(0, self._random.gauss(metres, _NOISE_M + _NOISE_SHARE * metres))

@@ -1,4 +1,4 @@
-"""A floor plan: walls, drops, and a route for the rider to follow."""
+"""A floor plan: walls and other solid things, drops, and a route for the rider to follow."""
 
 import functools
 import itertools
@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from mindgate.gateware.errors import InputError, require
 from mindgate.gateware.settings import require_kind
 
+from .segments import Segments
+
 DEFAULT_ROOM = Path(__file__).parents[1] / "world" / "loop.toml"
 Points = NDArray[np.float64]
 Pose = tuple[float, float, float]
@@ -22,11 +24,12 @@ Pose = tuple[float, float, float]
 _STEEPEST_ECHO = math.radians(50)
 _MOST_SEGMENTS = {"walls": 10_000, "drops": 2_000, "route": 1_000}
 _PAIRS_AT_ONCE = 1 << 15
+_WALL, _GLASS, _OVERHANG, _DARK = 1, 2, 4, 8
 
 
 @functools.cache
 def _rays(beam: float) -> Points:
-    return np.linspace(-beam / 2, beam / 2, 15)[:, None]
+    return np.linspace(-beam / 2, beam / 2, 15)
 
 
 def _require_few(name: str, lines: Sequence[object]) -> None:
@@ -70,6 +73,10 @@ class Room:
 
     The chair starts at the route's first point. It faces the second, or `heading` in degrees.
     Each of `drops` is the outline of an area with no floor, which no range finder hears.
+
+    Three more kinds of line are as solid as `walls`. A lidar sees through `glass`. It sees under
+    `overhangs`, such as the edge of a table top, which only a forward range finder hears. A `dark`
+    line hides what is behind it, and returns nothing to a lidar. `solid` has all four kinds.
     """
 
     def __init__(
@@ -79,14 +86,25 @@ class Room:
         route: object,
         heading: object = None,
         drops: Sequence[object] = (),
+        glass: Sequence[object] = (),
+        overhangs: Sequence[object] = (),
+        dark: Sequence[object] = (),
     ) -> None:
         if not isinstance(walls, Sequence) or not walls:
             raise InputError("walls must be a list of one or more lines")
         if not isinstance(drops, list | tuple):
             raise InputError("drops must be a list of areas, each a list of points [x, y]")
-        for name, lines in ("walls", walls), ("drops", drops), ("route", [route]):
+        for name, lines in ("glass", glass), ("overhangs", overhangs), ("dark", dark):
+            if not isinstance(lines, list | tuple):
+                raise InputError(f"{name} must be a list of lines, each a list of points [x, y]")
+        solid = [*walls, *glass, *overhangs, *dark]
+        for name, lines in ("walls", solid), ("drops", drops), ("route", [route]):
             _require_few(name, lines)
         self.walls = [_line(f"wall {n}", wall) for n, wall in enumerate(walls, 1)]
+        self.glass = [_line(f"glass {n}", line) for n, line in enumerate(glass, 1)]
+        self.overhangs = [_line(f"overhang {n}", line) for n, line in enumerate(overhangs, 1)]
+        self.dark = [_line(f"dark {n}", line) for n, line in enumerate(dark, 1)]
+        self.solid = [*self.walls, *self.glass, *self.overhangs, *self.dark]
         self.drops = [_polygon(f"drop {n}", drop) for n, drop in enumerate(drops, 1)]
         self.route = _line("route", route)
         (x, y), (next_x, next_y) = self.route[:2].tolist()
@@ -95,12 +113,18 @@ class Room:
             require_kind("heading", heading, float)
             require("heading", cast(float, heading), -360, 360)
             self.start = x, y, math.radians(cast(float, heading))
-        pairs = np.array([pair for wall in self.walls for pair in itertools.pairwise(wall)])
+        pairs = np.array([pair for line in self.solid for pair in itertools.pairwise(line)])
         self._starts, self._spans = pairs[:, 0], pairs[:, 1] - pairs[:, 0]
         self._lengths = np.hypot(*self._spans.T)
 
+    @functools.cached_property
+    def _segments(self) -> Segments:
+        kinds = {_WALL: self.walls, _GLASS: self.glass, _OVERHANG: self.overhangs, _DARK: self.dark}
+        each = [kind for kind, lines in kinds.items() for line in lines for _ in line[1:]]
+        return Segments(self._starts, self._spans, each)
+
     def clearance(self, points: ArrayLike) -> Points:
-        """The distance from each point to the nearest wall."""
+        """The distance from each point to the nearest solid line."""
         places = np.asarray(points)
         if places.size * len(self._lengths) <= 2 * _PAIRS_AT_ONCE:
             return self._distances(places).min(-1)
@@ -143,31 +167,28 @@ class Room:
     def gap(self, pose: Pose, *, front: float, rear: float, half_width: float) -> float:
         """A lower bound on the distance from a rectangle to the walls. It is negative if they cross."""
         x, y, heading = pose
-        cos, sin = math.cos(heading), math.sin(heading)
-        turn, half = np.array([[cos, -sin], [sin, cos]]), np.array([(front + rear) / 2, half_width])
-        middles = (self._starts + self._spans / 2 - (x, y)) @ turn - ((front - rear) / 2, 0)
-        spans = self._spans @ turn
-        # Two convex shapes are apart if they are so along the normal of a side of either.
-        by_sides = (np.abs(middles) - np.abs(spans) / 2 - half).max(axis=1)
-        normals = spans[:, ::-1] * (1, -1) / self._lengths[:, None]
-        by_walls = np.abs((middles * normals).sum(axis=1)) - np.abs(normals) @ half
-        return float(np.maximum(by_sides, by_walls).min())
+        ahead = (front - rear) / 2
+        x, y = x + ahead * math.cos(heading), y + ahead * math.sin(heading)
+        return self._segments.gap(x, y, heading, (front + rear) / 2, half_width)
 
     def long_walls(self, x: float, y: float, within: float) -> Points:
         """The directions of the walls of a metre or more that come this near to a point."""
         spans = self._spans[(self._distances((x, y)) < within) & (self._lengths >= 1)]
         return np.arctan2(spans[:, 1], spans[:, 0])
 
-    def echo(self, x: float, y: float, heading: float, beam: float) -> float:
-        """The range that a sensor with a cone `beam` wide measures, or infinity."""
-        angles = heading + _rays(beam)
-        cos, sin = np.cos(angles), np.sin(angles)
-        (to_x, to_y), (span_x, span_y) = (self._starts - (x, y)).T, self._spans.T
-        facing = cos * span_y - sin * span_x
-        with np.errstate(divide="ignore", invalid="ignore"):
-            distance = (to_x * span_y - to_y * span_x) / facing
-            along = (to_x * sin - to_y * cos) / facing
-        distance[~((distance >= 0) & (along >= 0) & (along <= 1))] = np.inf
-        rays, first = np.arange(len(angles)), distance.argmin(axis=1)
-        square_on = np.abs(facing[rays, first]) / self._lengths[first] >= math.cos(_STEEPEST_ECHO)
-        return float(np.where(square_on, distance[rays, first], np.inf).min())
+    def echo(
+        self, x: float, y: float, heading: float, beam: float, *, overhangs: bool = False
+    ) -> float:
+        """The range that a sensor with a cone `beam` wide measures, or infinity.
+
+        With `overhangs` it is mounted high enough to hear those too.
+        """
+        kinds = _WALL | _GLASS | _DARK | _OVERHANG * overhangs
+        metres, cosines = self._segments.cast(x, y, heading + _rays(beam), kinds=kinds)
+        return min(metres[cosines >= math.cos(_STEEPEST_ECHO)].tolist(), default=math.inf)
+
+    def cast(self, x: ArrayLike, y: ArrayLike, angles: ArrayLike) -> tuple[Points, Points]:
+        """For each ray, the distance to the first thing in the lidars' plane, and the cosine of
+        incidence. They are infinity and 0 if there is nothing, or if it is dark. Rays are broadcast.
+        """
+        return self._segments.cast(x, y, angles, kinds=_WALL | _DARK, silent=_DARK)

@@ -62,7 +62,7 @@ class Stage:
 
     def __init__(self, room: Room, number: int, settings: ChairSettings) -> None:
         self._settings = settings
-        ends, things = room.route[number : number + 2], np.vstack(room.walls)
+        ends, things = room.route[number : number + 2], np.vstack(room.solid)
         low = np.maximum(ends.min(0) - _ASIDE_M, np.minimum(things.min(0), ends.min(0) - 0.8))
         high = np.minimum(ends.max(0) + _ASIDE_M, np.maximum(things.max(0), ends.max(0) + 0.8))
         self._origin = low
