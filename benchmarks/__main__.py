@@ -1,52 +1,18 @@
-"""Runs the benchmarks named on the command line, or all, and rewrites their sections of the page."""
+"""Runs the benchmarks named on the command line, or all, and puts their results in the manual."""
 
 import importlib
 import logging
-import re
 import sys
 import time
 import warnings
 
 from amaranth.hdl import UnusedElaboratable
 
-from mindgate.host.files import write_text
-from trials.common import ROOT, NoRecordings
+from docs import generate
+from trials.common import NoRecordings
 
-SECTIONS = (
-    "blinks",
-    "starts",
-    "stops",
-    "rooms",
-    "silent",
-    "course",
-    "slow_rider",
-    "faults",
-    "bed",
-    "call",
-    "identity",
-    "analyser",
-    "speller",
-    "imagery",
-    "sizes",
-    "speed",
-    "scale",
-)
-PAGE = ROOT / "docs" / "performance.md"
-_PREFACE = """# Measured figures
-
-`make bench` writes this page, and `make bench ONLY=blinks` one section of it. Every figure comes
-from simulated or synthesised gateware; none was measured on a board. The recordings are other
-people's and are not in this repository: see [testing](testing.md#real-recordings).
-"""
-
-
-def update(new: dict[str, str]) -> None:
-    text = PAGE.read_text() if PAGE.exists() else ""
-    sections = dict(re.findall(r"<!-- (\w+) -->\n(.*?)(?=\n<!--|\Z)", text, re.DOTALL)) | new
-    parts = [f"<!-- {each} -->\n{sections[each]}" for each in SECTIONS if each in sections]
-    if missing := [f"`{each}`" for each in SECTIONS if each not in sections]:
-        parts.insert(0, f"**These benchmarks have no figures here:** {', '.join(missing)}.\n")
-    write_text(PAGE, "\n".join([_PREFACE, *parts]))
+from . import record
+from .record import SECTIONS
 
 
 def main() -> None:
@@ -62,7 +28,8 @@ def main() -> None:
             print(f"Kept the last figures for {name}: {error}")
             continue
         print(f"{section}\n({time.monotonic() - started:.0f} s)\n", flush=True)
-        update({name: section})
+        record.write(name, section)
+        generate.rewrite("performance.md", "../README.md")
 
 
 if __name__ == "__main__":

@@ -15,3 +15,8 @@ def in_parallel(function: Callable[..., _T], jobs: Iterable[Sequence[Any]]) -> l
 def table(heading: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     lines = [heading, ["---"] * len(heading), *rows]
     return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
+
+
+def headline(sentence: str) -> str:
+    """A line of a section that the README repeats. It must hold its own conditions."""
+    return f"> {' '.join(sentence.split())}\n"

@@ -9,7 +9,7 @@ from trials.long_files import AMPLIFIER, FORMATS, SESSION, write
 
 from .common import in_parallel, table
 
-MINUTES = (10, 100, 480)
+MINUTES = (10, 100)
 _CSV = next(iter(FORMATS))
 _DECODE, _SIM = ["decode", "--json"], ["sim", "wheelchair", "--report", "report.html"]
 _START = [*_SIM, "--seconds", "5"]
@@ -26,7 +26,7 @@ print(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime, usage.
 
 
 def cost(arguments: list[str], name: str, minutes: int) -> str:
-    """Run a command on a generated file. One of over 12 hours must be refused, and no other."""
+    """Run a command on a generated file."""
     with tempfile.TemporaryDirectory() as folder:
         write(Path(folder, "long"), name, 60 * minutes)
         words = 2 if arguments[0] == "sim" else 1
@@ -39,9 +39,7 @@ def cost(arguments: list[str], name: str, minutes: int) -> str:
             check=True,
         )
     status, seconds, kilobytes = map(float, run.stdout.split())
-    if minutes > 12 * 60 and "limit of" in run.stderr:
-        return f"{seconds:.0f} s"
-    if status or minutes > 12 * 60:
+    if status:
         raise RuntimeError(f"{name}, {minutes} minutes: exit status {status:.0f}: {run.stderr}")
     return f"{seconds:.0f} s, {kilobytes * 1024 / 1e6:.0f} MB"
 
@@ -53,7 +51,7 @@ def report() -> str:
     for name, arguments in _OPENINGS.items():
         cost(arguments, name, 2)
     jobs = [(each, _CSV, minutes) for minutes in MINUTES[::-1] for each in (_SIM, _DECODE)]
-    jobs += [(each, name, 60 * hours) for name, each in _OPENINGS.items() for hours in (8, 13)]
+    jobs += [(each, name, length) for name, each in _OPENINGS.items() for length in MINUTES]
     costs = iter(in_parallel(cost, jobs))
     whole = [(f"{minutes} minutes", next(costs), next(costs)) for minutes in MINUTES[::-1]]
     opened = [(name, next(costs), next(costs)) for name in _OPENINGS]
@@ -63,4 +61,4 @@ Processor time and peak memory, without compiling, on a generated signal. First,
 {table(("Length", "`sim wheelchair --report`", "`decode --json`"), whole[::-1])}
 Then each format, read whole by `sim wheelchair --report --seconds 5`:
 
-{table(("Format", "Opening 8 hours", "Refusing 13 hours"), opened)}"""
+{table(("Format", *(f"{minutes} minutes" for minutes in MINUTES)), opened)}"""

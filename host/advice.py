@@ -29,7 +29,7 @@ ADVICE = {
     Stop.SENSOR_FAULT: "see which range finder has the fault",
     Stop.LIMIT_SWITCH: "the end of travel, or a limit switch that is not closed to ground",
     Stop.HAND_CONTROL: "a button of the hand control is down, or a hand pin is shorted to ground",
-    Stop.INTERLOCK: "it is too soon after the last stop: wait a moment",
+    Stop.INTERLOCK: "it is too soon after the last stop, or the move is too fast for its kind",
     Stop.BUMPER: "a bumper is pressed, or its loop is not closed to ground",
     Stop.NO_FLOOR: "there is a drop, or the floor sensor's contact is not closed to ground",
     Stop.DUTY_LIMIT: "the motor has reached its duty limit: let it rest",

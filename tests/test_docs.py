@@ -32,8 +32,8 @@ def example(core, language):
     return code
 
 
-def test_the_generated_pages_of_the_cores_are_current():
-    expected = {name: generate.page(name) for name in ("../README.md", "cores.md")}
+def test_the_generated_pages_are_current():
+    expected = {name: generate.page(name) for name in generate.PAGES}
     expected |= {f"cores/{name}.md": core_page(name) for name in CORES}
     stale = [name for name, text in expected.items() if read(name) != text]
     assert stale == [], "run `python -m docs.generate`"
@@ -82,10 +82,6 @@ def test_a_core_explains_every_parameter_and_port(core):
         "signature",
         "src_loc_at",
     }
-
-
-def test_the_wiring_page_is_current():
-    assert read("wiring.md") == generate.page("wiring.md"), "run `python -m docs.generate`"
 
 
 def test_the_wiring_diagram_is_current_and_has_every_pin():

@@ -30,9 +30,8 @@ def recordings(pattern: str) -> list[Path]:
 
 
 def reference_rooms() -> list[Path]:
-    if paths := sorted(DATA.with_name("rooms").glob("*.toml")):
-        return paths
-    raise NoRecordings("no folder rooms beside MINDGATE_DATA")
+    """The drawn rooms in which the chairs and the rider were developed."""
+    return sorted(Path(__file__).with_name("rooms").glob("*.toml"))
 
 
 def columns(path: Path) -> NDArray[np.int64]:

@@ -1,25 +1,33 @@
 """The generated parts of the README and the manual."""
 
+import re
 from collections.abc import Callable
 
+from benchmarks import record
+from mindgate.host.files import write_text
 from trials.common import ROOT
 
 from . import cores, pins
 
-PAGES: dict[str, Callable[[], str]] = {
-    "../README.md": cores.main_table,
-    "cores.md": cores.index,
-    "wiring.md": pins.pins,
+PAGES: dict[str, tuple[Callable[[], str], ...]] = {
+    "../README.md": (cores.main_table, record.headlines),
+    "cores.md": (cores.index,),
+    "performance.md": (record.sections,),
+    "wiring.md": (pins.pins,),
 }
-_START = "<!-- `python -m docs.generate` writes everything below this line. -->\n"
-_PART = "<!-- `python -m docs.generate` writes this part. -->\n"
-_END = "<!-- end -->\n"
+"""What writes each generated part of a page, in order."""
+_PART = re.compile(
+    r"(<!-- `python -m docs.generate` writes .*? -->\n).*?(\n<!-- end -->\n|\Z)", re.DOTALL
+)
 
 
 def page(name: str) -> str:
-    """A page as it should be: its own text, and the generated part where its markers say."""
-    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
-    if _PART in text:
-        before, rest = text.split(_PART)
-        return f"{before}{_PART}\n{PAGES[name]()}\n{rest[rest.index(_END) :]}"
-    return f"{text[: text.index(_START)]}{_START}\n{PAGES[name]()}\n"
+    """A page as it should be: its own text, and the generated parts where its markers say."""
+    text, parts = (ROOT / "docs" / name).read_text(encoding="utf-8"), iter(PAGES[name])
+    assert len(_PART.findall(text)) == len(PAGES[name]), f"{name} has lost a marker"
+    return _PART.sub(lambda found: f"{found[1]}\n{next(parts)().strip()}\n{found[2]}", text)
+
+
+def rewrite(*names: str) -> None:
+    for name in names:
+        write_text(ROOT / "docs" / name, page(name))

@@ -9,7 +9,7 @@ from mindgate.host.catalog import CORES
 from mindgate.host.files import write_text
 from trials.common import ROOT
 
-from . import PAGES, page
+from . import PAGES, rewrite
 from .cores import core_page
 from .diagram import diagram
 from .scenes import SCENES
@@ -19,8 +19,7 @@ from .timing import drawing, is_current
 def main() -> None:
     logging.getLogger("mindgate").setLevel(logging.ERROR)
     warnings.filterwarnings("ignore", category=UnusedElaboratable)
-    for name in PAGES:
-        write_text(ROOT / "docs" / name, page(name))
+    rewrite(*PAGES)
     for name in CORES:
         write_text(ROOT / f"docs/cores/{name}.md", core_page(name))
     for name, scene in SCENES.items():

@@ -1,0 +1,50 @@
+"""The record of results: a file for each benchmark, from which the manual takes its figures."""
+
+import re
+
+from mindgate.host.files import write_text
+from trials.common import ROOT
+
+SECTIONS = (
+    "blinks",
+    "starts",
+    "stops",
+    "rooms",
+    "silent",
+    "course",
+    "slow_rider",
+    "faults",
+    "bed",
+    "call",
+    "identity",
+    "analyser",
+    "speller",
+    "imagery",
+    "sizes",
+    "speed",
+    "scale",
+)
+FOLDER = ROOT / "benchmarks" / "results"
+
+
+def write(name: str, section: str) -> None:
+    write_text(FOLDER / f"{name}.md", section)
+
+
+def read(name: str) -> str:
+    path = FOLDER / f"{name}.md"
+    if not path.exists():
+        return (
+            f"## {name}\n\n**There are no figures yet.** `make bench ONLY={name}` measures them.\n"
+        )
+    return path.read_text(encoding="utf-8")
+
+
+def sections() -> str:
+    return "\n".join(map(read, SECTIONS)).strip()
+
+
+def headlines() -> str:
+    """Each sentence that a benchmark gave to `common.headline`, as a list."""
+    found = re.findall(r"^> (.+)$", sections(), re.MULTILINE)
+    return "\n\n".join(f"- {sentence}" for sentence in found)
