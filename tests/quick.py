@@ -11,7 +11,7 @@ TESTS = [
     "tests/test_layout.py::test_a_folder_imports_only_from_those_below_it",
     "tests/gateware/test_catalog.py",
     "tests/sim/test_devices.py",
-    "tests/test_docs.py::test_the_generated_pages_of_the_cores_are_current",
+    "tests/test_docs.py::test_the_generated_pages_are_current",
     "tests/test_docs.py::test_a_timing_diagram_is_what_the_core_does_now",
     "tests/test_docs.py::test_every_link_leads_to_a_file",
 ]
