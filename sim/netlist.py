@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+import numpy as np
 from amaranth import Signal
 from amaranth.hdl import Fragment, _ir
 from amaranth.hdl import _nir as nir
@@ -70,28 +71,20 @@ class Run:
 
 
 def loops(edges: Mapping[_T, Iterable[_T]]) -> list[list[_T]]:
-    """The strongly connected components, each after those that it leads to (Tarjan's method)."""
-    found: list[list[_T]] = []
-    low: dict[_T, int] = {}
-    stack: list[_T] = []
-    for root in edges:
-        path = [] if root in low else [(root, iter(edges[root]), 0)]
-        while path:
-            here, onward, depth = path[-1]
-            if here not in low:
-                low[here] = depth
-                stack.append(here)
-            for there in onward:
-                if there not in low:
-                    path.append((there, iter(edges[there]), len(stack)))
-                    break
-            else:
-                path.pop()
-                low[here] = min([low[here], *(low[there] for there in edges[here])])
-                if low[here] == depth:
-                    found.append(stack[depth:])
-                    low |= dict.fromkeys(stack[depth:], len(edges))
-                    del stack[depth:]
+    """The strongly connected components, each after those that it leads to."""
+    from scipy import sparse  # It is slow to load, and a cached model does without it.
+
+    number = {node: n for n, node in enumerate(edges)}
+    pairs = [(number[here], number[there]) for here in edges for there in edges[here]]
+    starts, ends = np.array(pairs, np.int32).reshape(-1, 2).T
+    graph = sparse.csr_array((np.ones(len(pairs)), (starts, ends)), shape=(len(edges),) * 2)
+    count, labels = sparse.csgraph.connected_components(graph, connection="strong")
+    # SciPy numbers them in this order, but does not promise to.
+    if (labels[starts] < labels[ends]).any():
+        raise Unsupported("this version of SciPy")
+    found: list[list[_T]] = [[] for _ in range(count)]
+    for node, label in zip(edges, labels, strict=True):
+        found[label].append(node)
     return found
 
 

@@ -33,7 +33,7 @@ class Centring(Informed):
 
     @classmethod
     def applies(cls, settings: ChairSettings) -> bool:
-        return settings.centres and settings.abilities.sets_speed
+        return settings.centres
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

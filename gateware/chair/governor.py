@@ -103,11 +103,8 @@ class Headway(SpeedLimit):
         return m
 
     def _remembered(self, m: Module) -> Value:
-        now, ahead_cm, ahead = (
-            self.now,
-            self.now.space.ahead.cm,
-            self.now.running.make(Motion.FORWARD),
-        )
+        now, ahead_cm = self.now, self.now.space.ahead.cm
+        ahead = now.running.make(Motion.FORWARD)
         odometer = Odometer(self.settings, 0.01 / _HASTE, level=now.level, step=now.tick & ahead)
         m.submodules.odometer = odometer
         nearest = Signal(range(_SEEN_CM + 1))

@@ -115,11 +115,11 @@ class Pilot(wiring.Component):
         drowsy &= ~at_least(command.attention, low)
 
         stage = Signal(Phase, init=Phase.SIDE)
-        stop = Signal()
+        done, stop = drowsy | command.halted, self.consent.twice if self.consent else self.blink
         if self.consent:
-            self._assist(m, self.consent, stage, stop, done=drowsy | command.halted)
+            self._assist(m, self.consent, stage, done)
         else:
-            self._classic(m, stage, stop, done=drowsy | command.halted)
+            self._classic(m, stage, done)
 
         turn = Mux(self.backward.any(), ~self.hold, Mux(self.choice.right, LEFT_WHEEL, RIGHT_WHEEL))
         m.d.comb += self.phase.eq(Mux(self._blocked, Phase.BLOCKED, stage))
@@ -136,9 +136,7 @@ class Pilot(wiring.Component):
             m.d.sync += command.why.eq(Mux(stop, Stop.BLINK, otherwise))
         return m
 
-    def _assist(
-        self, m: Module, consent: Consent, stage: Signal, stop: Signal, *, done: Value
-    ) -> None:
+    def _assist(self, m: Module, consent: Consent, stage: Signal, done: Value) -> None:
         m.submodules.consent = consent
         settings, going = self._settings, consent.step == Step.GO
         entries, index = self._entries(m, consent)
@@ -173,7 +171,6 @@ class Pilot(wiring.Component):
             self.awake.eq(consent.awake),
             self.cue.eq(consent.cue),
             self.slow.eq(consent.pending),
-            stop.eq(consent.twice),
         ]
         runs_on = self.manoeuvre == Manoeuvre.NONE
         m.d.sync += turned.eq(going & (turned | due) & runs_on)
@@ -219,15 +216,13 @@ class Pilot(wiring.Component):
             consent.entry, order[0] & (settings.sensors > 2), order[1] & settings.manoeuvres
         )
 
-    def _classic(self, m: Module, stage: Signal, stop: Signal, *, done: Value) -> None:
-        settings = self._settings
-        choice = self.choice
+    def _classic(self, m: Module, stage: Signal, done: Value) -> None:
+        settings, choice = self._settings, self.choice
         restart = Signal()
         seconds = [settings.straight_dwell_s, *[settings.angle_dwell_s] * 5]
         seconds += [*[settings.side_dwell_s] * 2, *map(settings.turn_s, ANGLES)]
         index = Cat(choice.angle, stage == Phase.TURN)
         due = self._timer(m, index, seconds, restart=restart, tick=self.tick)
-        m.d.comb += stop.eq(self.blink)
         m.d.comb += self.pace.eq(Mux(stage == Phase.TURN, settings.turn_level(), 0))
 
         def enter(new: Phase | Value, angle: Value | int, right: Value | int) -> None:

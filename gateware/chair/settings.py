@@ -36,7 +36,7 @@ class ChairSettings(ChairKeys):
             raise InputError(f"front_m must be less than length_m, {self.length_m:g}")
         self._check_options()
         # The fade is a few centimetres, which come out of the standoff at the limit of the range.
-        fastest = self.speed(self.level(self.max_speed_m_s) | 15)
+        fastest = self.speed(self.level(self.max_speed_m_s))
         needed = whole_cm(
             self.standoff_m + self.brakes.travel_m(fastest) - self.brakes.fade_m(fastest)
         )
@@ -91,6 +91,10 @@ class ChairSettings(ChairKeys):
     @property
     def switched(self) -> bool:
         return self.drive == "switches"
+
+    @property
+    def centres(self) -> bool:
+        return super().centres and self.abilities.sets_speed
 
     @property
     def spins(self) -> bool:

@@ -1,5 +1,6 @@
 """The stopping table: each motion that the chair may make, its top speed, and the room it needs."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -78,9 +79,9 @@ def along(settings: ChairSettings, inner: str) -> list[Limit]:
 
 
 def _limits(settings: ChairSettings, motion: Motion, on: int) -> list[Limit]:
-    levels = range(256)
-    ahead = Limit("ahead", tuple(min(settings.stop_cm(level), 511) for level in levels))
     inner, outer, side_cm = motion.side, SIDES[motion.side == "left"], settings.side_stop_cm
+    if motion == Motion.FORWARD:
+        ahead = Limit("ahead", tuple(min(settings.stop_cm(level), 511) for level in range(256)))
     if not settings.surrounded:
         # Every motion goes forward. A rider who faces a wall must be able to turn from it.
         front = Limit("ahead", settings.turn_stop_cm, 0 if settings.assist else None)
@@ -92,7 +93,7 @@ def _limits(settings: ChairSettings, motion: Motion, on: int) -> list[Limit]:
     if motion == Motion.BACK:
         return [Limit("rear", near + 2), *(Limit(f"rear_{side}", near) for side in SIDES), *closing]
     if motion == Motion.FORWARD:
-        beside = tuple(corner_stop_cm(settings, level) for level in levels)
+        beside = tuple(corner_stop_cm(settings, level) for level in range(256))
         found = [ahead, *closing, *(Limit(place, near) for place in FRONT)]
         found += [Limit(f"corner_{side}", across + near // 2) for side in SIDES]
         return found + [Limit(f"beside_{side}", beside) for side in SIDES]
@@ -108,7 +109,8 @@ def _limits(settings: ChairSettings, motion: Motion, on: int) -> list[Limit]:
     return found
 
 
-def stopping_table(settings: ChairSettings) -> list[Row]:
+@functools.lru_cache(maxsize=8)
+def stopping_table(settings: ChairSettings) -> tuple[Row, ...]:
     """A turn on the spot may also be made with either wheel held."""
     absent, rows = set(SENSORS[14]) - set(SENSORS[settings.sensors]), []
     for motion in settings.motions:
@@ -117,4 +119,4 @@ def stopping_table(settings: ChairSettings) -> list[Row]:
         for on in (0b11, 0b01, 0b10) if motion.spins else (motion.wheels,):
             limits = [each for each in _limits(settings, motion, on) if each.place not in absent]
             rows.append(Row(motion, on, top, tuple(limits)))
-    return rows
+    return tuple(rows)

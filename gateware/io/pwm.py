@@ -38,12 +38,13 @@ class Pwm(wiring.Component):
 
     def __init__(self, *, clock_hz: float, pwm_hz: float = 1000.0) -> None:
         require("pwm_hz", pwm_hz, 1, 100e3)
-        self._phase = Signal(range(period_cycles(clock_hz, pwm_hz)), name="phase")
+        self.phase = Signal(range(period_cycles(clock_hz, pwm_hz)))
+        """Counts the cycles of each period, for logic that must keep in step with it."""
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        phase = self._phase
+        phase = self.phase
         duty = Signal(8)
         m.d.sync += [phase.eq(phase + 1), self.o.eq(phase[-8:] < duty)]
         with m.If(phase.all()):
@@ -100,13 +101,13 @@ class PwmMotor(wiring.Component):
             # The slower wheel's pulse begins late. A negative trim's complement is one too small.
             right = Signal()
             cut = Signal(7)
-            with m.If(pwm._phase.all()):
+            with m.If(pwm.phase.all()):
                 m.d.sync += [
                     right.eq(self.trim[-1]),
                     cut.eq(Mux(self.trim[-1], ~self.trim, self.trim)),
                 ]
             m.d.sync += late.eq(
-                Mux(Cat(0, pwm._phase[-8:]) < Cat(right, cut), Cat(~right, right), 0)
+                Mux(Cat(0, pwm.phase[-8:]) < Cat(right, cut), Cat(~right, right), 0)
             )
         m.d.comb += [
             pwm.duty.eq(ramp.level),

@@ -1,11 +1,16 @@
 """The pins that tell a rider what is asked of them."""
 
+from collections.abc import Sequence
+
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
 from ..dialogue.attendant import Prompt
 from ..dialogue.call import CallSettings
+from ..display.call import with_call
+from ..display.text import Field
+from ..io.telemetry import Kind
 from .base import Pins, ports_of
 
 
@@ -18,12 +23,22 @@ class CuePins(wiring.Component):
     """
 
     def __init__(self, *, call: bool) -> None:
+        self._call = call
         self.pins = [
             Pins("cue", "o", "lamp, and beeper with its own oscillator", ("lamp", "beeper"))
         ]
         if call:
             self.pins.append(Pins("call", "o", "call for help, high for on; needs a pull-down"))
         super().__init__({"tick": In(1), "prompt": In(Prompt), **ports_of(self.pins)})
+
+    def shown(self, fields: Sequence[Field]) -> Sequence[Field]:
+        """A system's picture, with the call over it if there is one."""
+        return with_call(fields, self.prompt) if self._call else fields
+
+    @property
+    def records(self) -> dict[Kind, Value]:
+        """What telemetry says of the call."""
+        return {Kind.CALL: Cat(self.prompt.calling, self.prompt.asking)} if self._call else {}
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -32,7 +47,7 @@ class CuePins(wiring.Component):
         m.d.sync += age.eq(Mux(prompt.cue, age + self.tick, 0))
         pause = Mux(prompt.asking, age[5], prompt.confirming & age[3])
         m.d.sync += self.cue.eq(Cat(prompt.cue, prompt.cue & ~pause))
-        if "call" in self.signature.members:
+        if self._call:
             m.d.comb += self.call.eq(prompt.calling)
         return m
 

@@ -9,7 +9,6 @@ from ..bed.controller import BedController
 from ..bed.pilot import BedPhase
 from ..bed.settings import BedControlSettings
 from ..display.bed import main_view
-from ..display.call import with_call
 from ..display.digits import RateMeter, two_digits
 from ..display.scope import Scope
 from ..headset.link import Link
@@ -108,7 +107,7 @@ class Bed(System):
         fields = main_view(
             assist=settings.assist, offer=offer, health=health, eye=senses.merge.seen
         )
-        screen.show(self, with_call(fields, prompt) if settings.call else fields, [(scope, True)])
+        screen.show(self, cues.shown(fields), [(scope, True)])
         if settings.digits:
             self._show_digits(m)
         now = state(
@@ -118,11 +117,10 @@ class Bed(System):
             reason=prompt.reason,
             run=controller.drive,
         )
-        call = {Kind.CALL: Cat(prompt.calling, prompt.asking)} if settings.call else {}
         reporter.send(
             self,
             tick=senses.watch.tick,
-            periodic={Kind.BAD_PACKETS: senses.bad_packets, **call, Kind.STATE: now},
+            periodic={Kind.BAD_PACKETS: senses.bad_packets, **cues.records, Kind.STATE: now},
             sources=senses.all_sources(),
             guards=[controller.gate],
         )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from amaranth import Array, Cat, Module, Mux, Signal, Value
+from amaranth import Array, Cat, Module, Mux, Signal
 from amaranth.lib import cdc, wiring
 
 from ..chair.controller import Controller
@@ -10,7 +10,6 @@ from ..chair.drives import DRIVES
 from ..chair.geometry import BANKS, SENSORS
 from ..chair.pilot import Phase, PilotSettings
 from ..chair.sensors import RANGE_FINDERS
-from ..display.call import with_call
 from ..display.scope import Scope
 from ..display.wheelchair import LAMPS, lamps, main_view
 from ..errors import InputError
@@ -135,19 +134,13 @@ class Wheelchair(System):
         # The traces lie above and below the menu, which a rider must always be able to read.
         traces = Scope(pages=3, channels=self.settings.headsets)
         m.d.comb += senses.traced(traces)
-        fields = with_call(fields, offer.prompt) if self.settings.call else fields
-        self.screen.show(self, fields, [(traces, ~text_view)])
+        self.screen.show(self, self.cues.shown(fields), [(traces, ~text_view)])
 
     def _report(self, m: Module) -> None:
         settings, senses, ranges = self.settings, self.senses, self.sensors.ranges
-        offer, wheels, tick = (
-            self.controller.offer,
-            self.controller.command.wheels,
-            senses.watch.tick,
-        )
-        periodic: dict[Kind, Value] = {Kind.BAD_PACKETS: senses.bad_packets}
-        if settings.call:
-            periodic[Kind.CALL] = Cat(offer.prompt.calling, offer.prompt.asking)
+        offer, wheels = self.controller.offer, self.controller.command.wheels
+        tick = senses.watch.tick
+        periodic = {Kind.BAD_PACKETS: senses.bad_packets, **self.cues.records}
         periodic[Kind.RANGES_FRONT] = Cat(ranges.front_left, ranges.front_right)
         if settings.sensors > 2:
             periodic[Kind.RANGES_SIDE] = Cat(ranges.left, ranges.right)

@@ -117,7 +117,7 @@ class Navigator:
         """A run ahead from each start. The rider expects a chair that follows walls to do so."""
         metres = np.arange(1, _LONGEST_M / _STEP_M)[None] * _STEP_M
         headings = starts[:, 2:] + 0 * metres
-        if self._settings.follow_walls or (self._settings.centres and not self._settings.switched):
+        if self._settings.follow_walls or self._settings.centres:
             walls = self._room.long_walls(*pose[:2], self._reach_m)
             off = (walls - pose[2] + math.pi / 2) % math.pi - math.pi / 2
             if len(off := off[abs(off) < _FOLLOWED]):

@@ -20,13 +20,14 @@ class _Motors(Drive):
 
     def __init__(self, settings: ChairKeys, *, clock_hz: float) -> None:
         super().__init__(settings, clock_hz=clock_hz)
-        self.motor = self.core()
+        common = {"clock_hz": clock_hz, "ramp_s": settings.ramp_s, "steered": settings.steers}
+        self.motor = self.core(**common)
 
     @property
     def powered(self) -> Value:
         return self.settings.relay_levels(self.relay)
 
-    def core(self) -> Any:
+    def core(self, **common: Any) -> Any:
         raise NotImplementedError
 
     @classmethod
@@ -62,23 +63,12 @@ class Dacs(_Motors):
         Pins("dac_data", "o", "DI of both DAC0832s", range(8)),
     )
 
-    def core(self) -> Motor:
-        return Motor(
-            clock_hz=self.clock_hz,
-            ramp_s=self.settings.ramp_s,
-            write_s=self.settings.dac_write_s,
-            neutral=self.settings.dac_neutral,
-            steered=self.settings.steers,
-        )
+    def core(self, **common: Any) -> Motor:
+        return Motor(write_s=self.settings.dac_write_s, neutral=self.settings.dac_neutral, **common)
 
 
 class Bridges(_Motors):
     speed_pins = (Pins("pwm", "o", "PWM input of the bridge; needs a pull-down", _WHEELS),)
 
-    def core(self) -> PwmMotor:
-        return PwmMotor(
-            clock_hz=self.clock_hz,
-            ramp_s=self.settings.ramp_s,
-            pwm_hz=self.settings.pwm_hz,
-            steered=self.settings.steers,
-        )
+    def core(self, **common: Any) -> PwmMotor:
+        return PwmMotor(pwm_hz=self.settings.pwm_hz, **common)
