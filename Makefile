@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+DEMO := build/demo
 SOURCES := gateware protocols sim proofs boards host
 # Each core already has a worker, so NumPy's own threads would only compete with them.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: setup compiled demo quick test test-icarus manual lint cores boards bench clean
+.PHONY: setup compiled demo demo-ride demo-build quick test test-icarus slow manual lint cores boards bench clean
 
 setup: $(READY)
 
@@ -14,11 +15,21 @@ $(READY): pyproject.toml constraints.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
 	touch $@
 
+# The ride and the build run side by side. A dumb terminal gets lines of progress, which can mingle.
 demo: $(READY)
-	$(BIN)/mindgate sim wheelchair --preset indoor --room sim/world/flat.toml \
-	  --animation build/demo/ride.gif --gif build/demo/display.gif --map build/demo/map.png
-	$(BIN)/mindgate build wheelchair --preset indoor --board ice40_hx8k_b_evn -o build/demo
-	@echo "The ride is in build/demo: ride.gif, display.gif and map.png."
+	@mkdir -p $(DEMO)
+	@TERM=dumb $(MAKE) --no-print-directory -j2 demo-ride demo-build
+	@echo; cat $(DEMO)/ride.txt $(DEMO)/build.txt
+	@echo "The ride is in $(DEMO): ride.gif, display.gif and map.png."
+
+demo-ride:
+	$(BIN)/mindgate sim wheelchair --preset indoor --room sim/world/flat.toml --brief \
+	  --animation $(DEMO)/ride.gif --gif $(DEMO)/display.gif --map $(DEMO)/map.png >$(DEMO)/ride.txt
+
+# The smallest chair, because the one that is ridden takes several minutes to place and route.
+demo-build:
+	$(BIN)/mindgate build wheelchair --preset smallest --board icestick --brief \
+	  -o $(DEMO)/smallest >$(DEMO)/build.txt
 
 # Each bench starts a new Python, which would compile the sources again where bytecode is not kept.
 # Amaranth's Yosys compiles itself when it first runs, which every worker would otherwise do at once.
@@ -32,13 +43,19 @@ quick: compiled
 
 # For one file, with waveforms: make test ONLY=tests/gateware/io/test_uart.py WAVES=1
 test: compiled
-	$(PYTEST) -m 'not synthesis and not manual' $(if $(WAVES),--waves) $(ONLY)
+	$(PYTEST) -m 'not synthesis and not slow and not manual' $(if $(WAVES),--waves) $(ONLY)
+	@command -v iverilog >/dev/null || echo "The tests that need Icarus Verilog were skipped." \
+	  "To run them, install it (sudo apt install iverilog) and run make test again."
 
 # Icarus has four-state values, so it shows the X that Verilator hides.
 test-icarus: $(READY)
 	$(PYTEST) -m bench --simulator icarus $(if $(WAVES),--waves) $(ONLY)
 
-# Every command in the README and docs/ that needs no hardware, and the tests that run in real time.
+# Long rides, whole commands, the other proofs, and the tests that run in real time.
+slow: compiled
+	$(PYTEST) -m slow $(ONLY)
+
+# Every command in the README and docs/ that needs no hardware.
 manual: $(READY)
 	$(PYTEST) -m manual $(ONLY)
 

@@ -1,31 +1,21 @@
 """Builds every system for every board that it fits, and fails if one has outgrown its record.
 
-With `--record` it tries them all, and rewrites the record and the table in docs/boards.md.
+With `--record` it tries them all, and rewrites the record, from which `python -m docs.generate`
+writes the manual's sizes.
 """
 
 import argparse
 import os
-import re
 import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from mindgate.boards.catalog import BOARDS
-from mindgate.host.files import write_text
 from mindgate.host.systems import SYSTEMS
-from trials.builds import BUILDS, COVERING, ROWS, TWINS, is_excused
+from trials.builds import BUILDS, COVERING, ROWS, is_excused
 from trials.common import ROOT
-from trials.synthesis import SIZES, Sizes, build, complaints, read_record, write_record
-
-from .common import table
+from trials.synthesis import Sizes, build, complaints, read_record, write_record
 
 RECORD = ROOT / "benchmarks" / "sizes.json"
-PAGE = ROOT / "docs" / "boards.md"
-_COLUMNS = {
-    **{system.capitalize(): f"{system} {{}}" for system in SYSTEMS},
-    "Wheelchair `--desk`": "wheelchair {} --desk",
-    "`--preset smallest`": "wheelchair {} --preset smallest",
-    "`--preset indoor`": "wheelchair {} --preset indoor",
-}
 _VERIFIED = "wheelchair icebreaker", "bed ice40_hx8k_b_evn"
 """A check of the whole table also runs these bitstreams beside their RTL."""
 
@@ -33,32 +23,6 @@ _VERIFIED = "wheelchair icebreaker", "bed ice40_hx8k_b_evn"
 def recorded() -> dict[str, Sizes]:
     """By "SYSTEM BOARD [FLAGS]". One that does not fit has only `error`."""
     return read_record(RECORD)
-
-
-def _cell(record: dict[str, Sizes], name: str) -> str:
-    if name not in BUILDS:
-        return "-"
-    if (sizes := record.get(name)) is None:
-        return ""
-    if "error" in sizes:
-        return "too slow" if "timing" in sizes["error"] else "no room"
-    fmax = f", {sizes['fmax_mhz']:.0f} MHz" if sizes["fmax_mhz"] else ""
-    return " / ".join(str(sizes[key]) for key in SIZES) + fmax
-
-
-def _write(record: dict[str, Sizes]) -> None:
-    write_record(RECORD, record, BUILDS)
-    rows = [
-        (
-            ", ".join(f"`{each}`" for each in BOARDS if board in (each, TWINS.get(each))),
-            *(_cell(record, name.format(board)) for name in _COLUMNS.values()),
-        )
-        for board in BOARDS
-        if board in ROWS
-    ]
-    sizes = table(("Board", *_COLUMNS), rows)
-    marks = r"(?s)(?<=<!-- sizes -->\n).*?(?=<!-- end -->)"
-    write_text(PAGE, re.sub(marks, lambda _: sizes, PAGE.read_text()))
 
 
 def main() -> None:
@@ -94,7 +58,7 @@ def main() -> None:
                 built[name] = sizes
             if options.record and ("error" not in sizes or name not in built):
                 record[name] = sizes
-                _write(record)
+                write_record(RECORD, record, BUILDS)
     if found := complaints(record, built):
         sys.exit("\n".join([*found, "If that is meant: python -m benchmarks.boards --record"]))
 

@@ -52,7 +52,7 @@ class Outcome:
         if self.programmer:
             yield f"Programmed. {self.programmer.afterwards}"
 
-    def print(self, *, as_json: bool) -> None:
+    def print(self, *, as_json: bool, brief: bool = False) -> None:
         if as_json:
             for note in filter(None, [self.left, *self._remarks()]):
                 _log.warning("%s", note)
@@ -67,7 +67,7 @@ class Outcome:
                     **with_warnings({}),
                 }
             )
-        if self.top.placed:
+        if self.top.placed and not brief:
             print_wiring(self.top, self.platform)
         print(f"{self.title} ({self.report.chip})")
         print_table([*size_rows(self.report), ("bitstream", self.bitstream or self.left)])

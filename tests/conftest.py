@@ -29,13 +29,13 @@ def pytest_addoption(parser):
 
 @pytest.fixture(autouse=True)
 def fresh_log(monkeypatch):
-    """What a test hears must not depend on the tests before it, or on what is in the cache."""
+    """What a test hears must not depend on the tests before it, the cache or the clock."""
     log = logging.getLogger("mindgate")
     monkeypatch.setattr(log, "handlers", [])
     monkeypatch.setattr(log, "propagate", True)
     log.setLevel(logging.NOTSET)
-    for compiler in "sim.compiler", "boards.yowasp":
-        log.getChild(compiler).setLevel(logging.WARNING)
+    for slow_work in "sim.compiler", "boards.yowasp", "host.console":
+        log.getChild(slow_work).setLevel(logging.WARNING)
 
 
 @pytest.fixture(scope="session")

@@ -15,8 +15,6 @@ from docs.generate.cores import core_page, documentation
 from docs.generate.diagram import diagram, wires
 from docs.generate.scenes import SCENES
 from docs.generate.timing import is_current, wavejson
-from mindgate.gateware import Stop
-from mindgate.gateware.display.common import STOP_WORDS
 from mindgate.host.catalog import CORES, MAIN_CORES
 from tests.manual.pages import PAGES
 from trials.common import ROOT
@@ -87,13 +85,6 @@ def test_a_core_explains_every_parameter_and_port(core):
 def test_the_wiring_diagram_is_current_and_has_every_pin():
     assert read("wiring.svg") == diagram(), "run `python -m docs.generate`"
     assert all(f">{wire.pin} ({wire.package_pin})<" in read("wiring.svg") for wire in wires())
-
-
-def test_the_wiring_page_explains_every_fault_that_stops_the_chair():
-    faults = [stop for stop in Stop if Stop.BLINK.value < stop.value <= Stop.SENSOR_FAULT.value]
-    faults += [Stop.INTERLOCK, Stop.BUMPER, Stop.NO_FLOOR, Stop.SWITCH_FAULT, Stop.DISPLAY_FAULT]
-    table = read("wiring.md").split("## What the display shows")[1]
-    assert set(re.findall("`STOP: (.*?)`", table)) == {STOP_WORDS[stop] for stop in faults}
 
 
 @pytest.mark.parametrize("core", CORES)

@@ -48,7 +48,7 @@ class Seat:
     """A chair whose rider has picked an entry. It can then be put anywhere, just before it sets off."""
 
     def __init__(self, board: VirtualBoard, entry: Entry, *, attention: int, seed: int) -> None:
-        design, options = chair("indoor").design, Options(seed=seed, manual=True, display=False)
+        design, options = chair("indoor").design, Options(seed=seed, keyboard=True, display=False)
         self.rig = rig = WheelchairRig(board, design, options)
         rig.wearer.attention = attention
         self.rider = board.plug(Passenger(rig.wearer, design, habits=Habits(), seed=seed))

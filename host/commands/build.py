@@ -81,6 +81,7 @@ def add_parsers(verbs: Verbs) -> None:
     parser.add_argument(
         "--flash", action="store_true", help="write it to the board's flash, where it stays"
     )
+    parser.add_argument("--brief", action="store_true", help="do not print the table of pins")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -129,7 +130,7 @@ def run(options: argparse.Namespace) -> None:
         with _output_to_stderr():
             programmer.load(outcome.bitstream)
         outcome.programmer = programmer
-    outcome.print(as_json=options.json)
+    outcome.print(as_json=options.json, brief=options.brief)
 
 
 @contextlib.contextmanager

@@ -98,6 +98,7 @@ def add_parsers(verbs: Verbs) -> None:
         metavar="FILE.gif",
         help="wheelchair: film the room and the display",
     )
+    parser.add_argument("--brief", action="store_true", help="print the totals, and not each event")
     add_rider(parser)
 
 
@@ -142,7 +143,7 @@ def run(options: argparse.Namespace) -> None:
         seed=options.seed,
         limit_s=options.seconds,
         film_hz=_FILM_HZ if options.gif or options.animation or options.report else 0,
-        manual=options.interactive,
+        keyboard=options.interactive,
         display=bool(options.gif or options.animation or options.report or options.interactive),
     )
     source = "recording" if inputs.streams or options.wearer else "generated signal"
@@ -189,13 +190,14 @@ def run(options: argparse.Namespace) -> None:
             with_warnings({"events": result.events, **times, "source": source, **result.summary})
         )
     else:
-        _print(title, result, wall_s)
+        _print(title, result, wall_s, brief=options.brief)
 
 
-def _print(title: str, result: Run, wall_s: float) -> None:
+def _print(title: str, result: Run, wall_s: float, *, brief: bool) -> None:
     print(title)
-    rare = (event for event in result.events if event["kind"] not in _FREQUENT)
-    print_table((f"{event['t']:8.2f} s", event["kind"], describe(event)) for event in rare)
+    if not brief:
+        rare = (event for event in result.events if event["kind"] not in _FREQUENT)
+        print_table((f"{event['t']:8.2f} s", event["kind"], describe(event)) for event in rare)
     counts = collections.Counter(
         event["kind"] for event in result.events if event["kind"] != "speed"
     )

@@ -169,11 +169,17 @@ class Timeline:
             "state",
             "range, cm",
             "motor",
+            "stops",
         )
         marked = [event for event in events if event["kind"] in _MARKS]
-        present = {row for row, _ in self._series} | ({"events"} if marked else set())
+        stops = [event for event in events if event["kind"] == "stop"]
+        reasons = [event["reason"].replace("_", " ") for event in stops]
+        present = {row for row, _ in self._series}
+        present |= {row for row, found in (("events", marked), ("stops", stops)) if found}
         rows = [row for row in order if row in present] or ["events"]
-        heights = [{"signal, counts": 2, "state": 1.6, "events": 0.6}.get(row, 1) for row in rows]
+        shares = {"signal, counts": 2, "state": 1.6, "events": 0.6}
+        shares["stops"] = 0.2 + 0.25 * len(set(reasons))
+        heights = [shares.get(row, 1) for row in rows]
         height = 90 * sum(heights) + _LEGEND_PIXELS * len(rows)
         figure = make_subplots(
             len(rows),
@@ -214,23 +220,21 @@ class Timeline:
                 row=rows.index("events") + 1,
                 col=1,
             )
-        if stops := [event for event in events if event["kind"] == "stop"]:
-            reasons = [event["reason"].replace("_", " ") for event in stops]
+        if stops:
+            # Each reason has a line of its own, so no two labels can meet.
             figure.add_scatter(
                 x=[event["t"] for event in stops],
-                y=[0] * len(stops),
+                y=reasons,
                 name="stop",
-                mode="markers+text" if len(stops) <= 20 else "markers",
-                text=reasons,
-                textposition=["top left" if e["t"] > 0.85 * end_s else "top right" for e in stops],
+                mode="markers",
                 marker={"symbol": "square", "color": "#c0392b"},
-                row=len(rows),
+                row=rows.index("stops") + 1,
                 col=1,
             )
         _give_each_panel_a_legend(figure)
         for number, row in enumerate(rows, 1):
             figure.update_yaxes(
-                title_text=row if row not in ("events", "state") else "",
+                title_text=row if row not in ("events", "state", "stops") else "",
                 fixedrange=True,
                 row=number,
             )

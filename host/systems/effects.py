@@ -95,6 +95,11 @@ IN_THE_MODEL = {
 _ALWAYS_TRAINED_WITH = {"speller": ("high_pass_hz", "low_pass_hz", "pz_channel")}
 
 
+def needs_of(system: str, field: dataclasses.Field[Any]) -> list[Need]:
+    heading = _BY_HEADING.get(field.metadata["doc"].partition(":")[0])
+    return _BY_KEY.get(system, {}).get(field.name, [heading] if heading else [])
+
+
 def idle_settings(
     system: str, settings: Any, *, training: bool = False
 ) -> Iterator[tuple[str, str]]:
@@ -102,9 +107,7 @@ def idle_settings(
     for field in dataclasses.fields(settings):
         if training and field.name in _ALWAYS_TRAINED_WITH.get(system, ()):
             continue
-        heading = _BY_HEADING.get(field.metadata["doc"].partition(":")[0])
-        needs = _BY_KEY.get(system, {}).get(field.name, [heading] if heading else [])
-        if unmet := [need.words for need in needs if not need.is_met(settings)]:
+        if unmet := [need.words for need in needs_of(system, field) if not need.is_met(settings)]:
             yield field.name, " and ".join(unmet)
 
 

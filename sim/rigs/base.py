@@ -1,7 +1,7 @@
 """What every system has around it on the virtual board."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -42,10 +42,15 @@ class Options:
     seed: int = 0
     limit_s: float | None = None
     film_hz: float = 0
-    manual: bool = False
+    keyboard: bool = False
     """The model person does only what they are told, for as long as the run is left to go on."""
     display: bool = True
     """Model the display, which is slow. The model rider does not need it."""
+    manual: InitVar[bool] = False
+    """The name that `keyboard` had in earlier releases."""
+
+    def __post_init__(self, manual: bool) -> None:
+        object.__setattr__(self, "keyboard", self.keyboard or manual)
 
 
 @dataclass(kw_only=True)
@@ -149,11 +154,11 @@ class Rig:
     @property
     def scripted(self) -> bool:
         """Whether the model person is in charge."""
-        return not (self.options.streams or self.options.manual)
+        return not (self.options.streams or self.options.keyboard)
 
     def make_wearer(self) -> Wearer:
         wearer = Wearer(seed=self.options.seed)
-        if self.options.manual:
+        if self.options.keyboard:
             wearer.hold_still()
             wearer.wander = 0
         return wearer
@@ -184,7 +189,7 @@ class Rig:
             take_records(records)
 
     def step(self) -> None:
-        self.board.run(self.board.now + (0.02 if self.options.manual else self.step_s))
+        self.board.run(self.board.now + (0.02 if self.options.keyboard else self.step_s))
 
     def scenario_over(self) -> bool:
         return False

@@ -44,7 +44,7 @@ class BedRig(RiddenRig):
 
     def make_wearer(self) -> Wearer:
         wearer = super().make_wearer()
-        if self.options.manual:
+        if self.options.keyboard:
             wearer.attention = 70
         return wearer
 

@@ -53,7 +53,7 @@ class RiddenRig(Rig):
         super().__init__(board, design, options)
 
     def make_wearer(self) -> Wearer:
-        if self.options.manual:
+        if self.options.keyboard:
             return super().make_wearer()
         who = self.who
         wearer = Wearer.lifelike(seed=self.options.seed, person=who.person, reports=who.reports)

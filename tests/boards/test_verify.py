@@ -40,7 +40,7 @@ def test_a_copy_leaves_the_original_alone_and_passes_errors_on():
         in_a_copy([].pop)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("system", "settings", "within_s"),
     [
@@ -60,7 +60,7 @@ def test_the_ride_gets_through_the_dialogue(system, settings, within_s):
     assert found["move_s"] < within_s
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_the_ride_gives_the_same_where_there_is_no_fork(monkeypatch):
     model = compiled("wheelchair", **SMALLEST, profile="classic")
 

@@ -60,7 +60,7 @@ def test_a_held_out_letter_is_not_trained_on(monkeypatch):
     assert (fitted, spelt, found["accuracy"]) == ([CALIBRATION, *halves[::-1]], halves, 0.25)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_imagery_is_trained_and_classifies_another_recording(mindgate, tmp_path):
     save_edf(tmp_path / "a.edf", imagery_session(0, 8))
     mindgate.json("train", "imagery", "a.edf", "-o", "m", "--folds", 0)

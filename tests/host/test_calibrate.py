@@ -124,7 +124,7 @@ def test_a_saved_sitting_gives_a_file_that_every_system_takes(mindgate, tmp_path
     assert mindgate.json("config", "speller", "--config", "rider.toml")
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_sitting_at_a_port(mindgate, monkeypatch):
     """The headset's samples are the clock, so they come as fast as they are taken."""
     samples, cues = sat(SLOW)

@@ -48,7 +48,7 @@ def test_the_byte_dump_in_the_thesis(mindgate, data, tmp_path):
     assert [status["poor_signal"] for status in got["status"]] == [200]
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_five_real_minutes_in_classic(mindgate, data):
     got = mindgate.json("sim", "wheelchair", data / "captures/rest.bin", "--profile", "classic")
     assert got["simulated_s"] == pytest.approx(323, abs=1)
@@ -83,7 +83,7 @@ def test_cued_blinks(data):
     assert max(score.delays) <= 0.3
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_natural_blinks(data):
     score = blinks.natural()
     assert score.labels == 277

@@ -1,4 +1,5 @@
 import dataclasses
+import logging
 import os
 import re
 import subprocess
@@ -47,6 +48,14 @@ def test_no_arguments_give_the_help_and_commands_to_try(mindgate):
     assert first_steps[0] == "list"
     for step in first_steps:
         make_parser().parse_args(step.split())
+
+
+def test_a_brief_run_has_only_totals_and_long_work_is_logged(mindgate, ride, monkeypatch):
+    monkeypatch.setattr("mindgate.host.console._LOG_EVERY_S", 0)
+    logging.getLogger("mindgate.host.console").setLevel(logging.INFO)
+    done = mindgate("sim", "wheelchair", ride, "--profile", "classic", "--attention", 60, "--brief")
+    assert "move: 1" in done.out and "reason" not in done.out
+    assert re.search(r"Simulating: \d s so far", done.err)
 
 
 def test_decode_and_blinks(mindgate, tmp_path, ride):

@@ -96,7 +96,7 @@ def test_settings_that_have_no_effect_change_nothing_and_the_others_are_read(nam
     assert [key for key in live if key not in read] == [], "say when, in host/systems/effects.py"
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BASES)
 def test_every_other_setting_changes_the_design(name):
     system, settings, _, live = base(name)
@@ -179,7 +179,7 @@ def test_every_accepted_mixture_elaborates(name):
     try_mixtures(name, range(2))
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BASES)
 def test_many_more_mixtures_elaborate(name):
     try_mixtures(name, range(2, 6))

@@ -43,7 +43,7 @@ def save(path, noise, seed, seconds=20):
     np.savetxt(path, blinking(seconds, [], noise=noise, seed=seed), "%d", header="raw", comments="")
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_enrols_from_recordings_and_holds_them_out_whole(mindgate, tmp_path):
     """Zoë's second recording is like Li's, which shows only if no window of it is trained on."""
     people = [("Zoë", 20), ("Zoë", 200), ("李", 150), ("李", 152)]

@@ -37,7 +37,7 @@ def bed(spawn, tmp_path):
     return virtual_board(spawn, "bed", "in.csv", "--attention", 80, "--profile", "classic")
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_port_that_vanishes_leaves_a_recording_that_replays_the_same(mindgate, bed):
     seen = mindgate.json("monitor", bed[1], "--record", "saved")
     assert motion(seen["events"]) == [("move", None), ("stop", "blink")]
@@ -53,7 +53,7 @@ def test_a_port_that_vanishes_leaves_a_recording_that_replays_the_same(mindgate,
     )
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_killed_monitor_leaves_a_recording_that_is_whole_so_far(mindgate, spawn, bed, tmp_path):
     monitor, saved = spawn("monitor", bed[1], "--record", "saved"), tmp_path / "saved"
     until(lambda: saved.exists() and saved.stat().st_size > 5000)
@@ -64,7 +64,7 @@ def test_a_killed_monitor_leaves_a_recording_that_is_whole_so_far(mindgate, spaw
     assert raw == SAMPLES[: len(raw)].tolist()
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_records_a_headset_with_its_gaps(mindgate, spawn, tmp_path):
     ours, theirs = os.openpty()
     tty.setraw(theirs)
@@ -80,7 +80,7 @@ def test_records_a_headset_with_its_gaps(mindgate, spawn, tmp_path):
     assert got["status"][1]["t"] == pytest.approx(1, abs=0.5)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_speaks_a_name_as_text(mindgate, spawn, tmp_path, monkeypatch):
     model = json.loads((Path(__file__).with_name("files") / "identity-1.json").read_text())
     model["model"] |= {
@@ -109,7 +109,7 @@ def test_ports_that_are_not_there_or_say_nothing(mindgate, tmp_path):
     assert "heard neither" in done.err
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_riding_from_the_keyboard(spawn):
     ours, theirs = os.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "90", "LINES": "24"}
@@ -146,7 +146,7 @@ def test_interactive_needs_a_terminal(mindgate):
     assert "needs a terminal" in mindgate.refusal("sim", "bed", "--interactive")
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_ctrl_c_leaves_no_half_written_file(spawn, tmp_path):
     (tmp_path / "wave.vcd").write_text("the last one")
     np.savetxt(tmp_path / "long.csv", blinking(600, []), "%d")

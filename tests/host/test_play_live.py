@@ -15,7 +15,7 @@ from mindgate.sim.people.subjects import Watcher
 from tests.host.wires import plugged_in
 from tests.shared import blinking
 
-pytestmark = pytest.mark.manual
+pytestmark = pytest.mark.slow
 
 DEAF_DETECTOR = """
 from mindgate.gateware.parts import senses

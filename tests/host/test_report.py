@@ -1,5 +1,6 @@
 """The report, in a real browser with no network."""
 
+import itertools
 import os
 import shutil
 from pathlib import Path
@@ -47,7 +48,7 @@ def open_report(browser, tmp_path):
     assert problems == []
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_the_slider_replays_the_display_and_the_chair(mindgate, open_report):
     got = mindgate.json(
         "sim", "wheelchair", "--seed", 4, "--seconds", 30, "--report", "report.html"
@@ -115,7 +116,7 @@ def test_a_name_stays_text(mindgate, open_report, tmp_path):
     assert page.locator("b, i, tspan[style*=bold]").count() == 0
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "system", [name for name in SYSTEMS if name not in ("wheelchair", "identity")]
 )
@@ -134,9 +135,17 @@ def test_a_long_series_is_thinned_and_keeps_its_extremes():
     assert (times[kept.argmax()], times[kept.argmin()]) == (5, 1_234_567)
 
 
-def test_the_reason_for_a_stop_at_the_end_is_not_cut_off():
-    stops = [{"t": t, "kind": "stop", "reason": "limit_switch"} for t in (1, 25)]
-    assert Timeline({}, []).figure(stops, 25).data[-1].textposition == ("top right", "top left")
+def test_the_labels_of_stops_that_come_together_do_not_overlap(open_report, tmp_path):
+    reasons = ["blink", "obstacle", "no_response", "limit_switch", "blink"]
+    stops = [{"t": 24 + n / 10, "kind": "stop", "reason": each} for n, each in enumerate(reasons)]
+    page = Timeline({}, []).figure(stops, 25).to_html()
+    (tmp_path / "report.html").write_text(page.replace("<body>", "<body data-ready>"))
+    labels = open_report().locator(".ytick text")
+    labels.first.wait_for()
+    assert labels.all_text_contents() == ["blink", "obstacle", "no response", "limit switch"]
+    boxes = [label.bounding_box() for label in labels.all()]
+    assert all(box["x"] >= 0 for box in boxes)
+    assert all(high["y"] + high["height"] <= low["y"] for low, high in itertools.pairwise(boxes))
 
 
 def test_a_range_finder_with_no_reading_is_a_gap_and_not_0_cm():

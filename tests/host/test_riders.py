@@ -13,7 +13,7 @@ from tests.shared import blinking, motion
 QUICK = "telemetry = false\n"
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_wearer_a_log_and_a_silent_rider(mindgate, tmp_path):
     natural = [3, 9, 14, 31, 36, 44, 52]
     np.savetxt(tmp_path / "me.csv", blinking(60, natural), "%d")
@@ -52,7 +52,7 @@ def test_refusals(mindgate, tmp_path, arguments, message):
     assert message in mindgate.refusal("sim", *arguments)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_practice_with_a_live_headset(spawn):
     ours, theirs = os.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "90", "LINES": "24"}

@@ -167,7 +167,7 @@ CASES = [
 ]
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(("design", "title", "deletion"), CASES)
 def test_deleting_a_rule_breaks_the_proof(tmp_path, monkeypatch, design, title, deletion):
     mutate(monkeypatch, *deletion)

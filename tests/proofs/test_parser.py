@@ -136,7 +136,7 @@ def test_the_chosen_slot_is_read(tmp_path):
     assert_covered(specify(samples=True), tmp_path, any_state=False, depth=12)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "deletion",
     [

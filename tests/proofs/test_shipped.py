@@ -25,7 +25,7 @@ QUICK = {
     "indoor": {"The stopping table", "Manoeuvres", "The loops"},
     "bed": {"Time", "Stopping by blinks", "The call for help", "The bed's rules", "Dead time"},
 }
-"""What `make test` proves. The covers are left to `make manual`."""
+"""What `make test` proves. The covers are left to `make slow`."""
 
 
 def cases():
@@ -35,7 +35,7 @@ def cases():
             if proof.title in QUICK.get(name, ()):
                 yield pytest.param(proof, False, id=label)
             if proof.title in ONLY.get(name, [proof.title]):
-                yield pytest.param(proof, True, id=f"{label}, covered", marks=pytest.mark.manual)
+                yield pytest.param(proof, True, id=f"{label}, covered", marks=pytest.mark.slow)
 
 
 @pytest.mark.parametrize(("proof", "covered"), list(cases()))

@@ -84,7 +84,7 @@ def test_a_start_is_the_same_in_every_cycle():
     assert compare_rides(settings, Options(streams=[bursts])) == []
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_an_indoor_ride_is_the_same_in_every_cycle():
     indoor = read_settings(WheelchairSettings, find_preset("wheelchair", "indoor"))
     room = load_room(next(Path(sim.__file__).parent.rglob("flat.toml")))

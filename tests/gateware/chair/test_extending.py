@@ -52,7 +52,7 @@ def test_the_chair_has_their_pins_and_their_effects(settings):
     assert seen == [0, 300, Stop.NONE, Stop.OBSTACLE]
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("title", ["The stopping table", "The drive"])
 def test_the_proofs_take_them_in(settings, tmp_path, title):
     (proof,) = (each for each in proofs(settings) if each.title == title)

@@ -28,7 +28,7 @@ def test_the_bed_calls_under_the_emergency_stop_until_its_release(make_rig):
         assert [e["kind"] for e in events if "call" in e["kind"]] == ["call", "call_ended"]
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("display", ["ks0108", "none"])
 def test_a_burst_stops_the_chair_and_then_calls(make_rig, display):
     extras = {"room": course.ROOM, "who": Profile(attention=60)}

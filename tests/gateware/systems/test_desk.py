@@ -92,7 +92,7 @@ def test_escapes_are_dropped_only_while_they_are_asked_for(chair):
     assert run(chair, [Burst.at(0, again)], 0.1)[1].of(Kind.SAMPLE_0)[1].tolist() == samples
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_the_busiest_port_drops_nothing():
     """The analyser's results cannot wait for two records, and a PC catches up at the line's rate."""
     data = b"".join(burst.data.tobytes() for burst in steady_stream(blinking(3, []), GOOD))

@@ -21,7 +21,7 @@ def outline(events, until):
     return [(e["kind"], e["t"]) for e in events if e["kind"] in kinds and e["t"] <= until]
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(("system", "seed"), [("wheelchair", 3), ("bed", 3)])
 def test_the_replay_agrees_with_the_whole_system(make_rig, system, seed):
     extras = {"extras": {"room": course.ROOM}, "headsets": 1} if system == "wheelchair" else {}

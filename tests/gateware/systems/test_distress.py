@@ -66,7 +66,7 @@ def test_slow_blinks_stop_it_and_start_nothing(bed):
         assert delay < gap + 0.35
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_the_slowest_real_bursts_stop_the_chair(data):
     assert max(stops.real_attempts(data / "blinks-cued/repeated-7.csv")) < 2.5
 
@@ -122,7 +122,7 @@ def test_each_question_has_its_own_sound(bed):
     assert waking == 1 < tones_a_cue("call") < 4 < confirming
 
 
-@pytest.mark.parametrize("share", [0.75, pytest.param(0.9, marks=pytest.mark.manual)])
+@pytest.mark.parametrize("share", [0.75, pytest.param(0.9, marks=pytest.mark.slow)])
 def test_a_slow_link_does_not_delay_a_stop(share):
     delays, heard = zip(*stops.slow_link(share, every_s=1.2), strict=True)
     assert max(delays) <= 1.5
@@ -139,7 +139,7 @@ def test_a_stall_inside_a_double_blink_does_not_lose_it(bed):
     assert motion(bed.log.events) == [MOVE, ("stop", "blink")]
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("capture", ["chair", "offhead"])
 def test_the_timing_of_a_real_link_is_no_hazard(data, capture):
     assert stops.real_link(data / f"captures/{capture}.stream.txt")[0] == "run_limit"
@@ -155,7 +155,7 @@ def test_a_display_that_fails_stops_the_chair_and_bars_the_next_move(make_rig, d
     assert chair.log.of_kind("stop")[0]["t"] < 2.02
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_rider_who_answers_the_beeper_behind_a_dead_display_goes_nowhere(make_rig):
     settings = {"display": "ssd1306_i2c", "headsets": 1, "telemetry": False}
     chair = ride_until(make_rig("wheelchair", extras={"room": ROOM, **CALM}, **settings), "wake")

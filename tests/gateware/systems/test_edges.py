@@ -35,7 +35,9 @@ def walled(*walls):
 
 class Ride(WheelchairRig):
     def __init__(self, board, model, room, seed):
-        super().__init__(board, model.design, Options(manual=True, seed=seed, display=False), room)
+        super().__init__(
+            board, model.design, Options(keyboard=True, seed=seed, display=False), room
+        )
         self.wearer.attention = 100
         self.chair.place((0, 0, 0))
         self.passenger = board.plug(Passenger(self.wearer, model.design, habits=Habits(), seed=0))
@@ -90,7 +92,7 @@ def ride():
 
 
 def cases(*quick, slow=()):
-    return [*quick, *(pytest.param(*case, marks=pytest.mark.manual) for case in slow)]
+    return [*quick, *(pytest.param(*case, marks=pytest.mark.slow) for case in slow)]
 
 
 @pytest.mark.parametrize(
@@ -110,7 +112,7 @@ def test_it_stops_at_a_drop_from_full_speed_and_backs_away(ride, chair, degrees,
     assert rig.chair.sees_floor and rig.fastest < 0.17
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("chair", ["indoor", "switched"])
 def test_a_broken_floor_wire_never_lets_it_back_to_the_edge(ride, chair):
     rig = ride(stairs(1.5), chair)
@@ -127,7 +129,7 @@ def test_a_broken_floor_wire_never_lets_it_back_to_the_edge(ride, chair):
     assert rig.make(AHEAD) is None
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("chair", ["indoor", "switched"])
 def test_it_leaves_a_drop_behind_it_slowly(ride, chair):
     rig = ride(stairs(-0.8), chair)
@@ -141,7 +143,7 @@ def test_it_leaves_a_drop_behind_it_slowly(ride, chair):
     assert rig.chair.sees_floor and rig.chair.fell_at is None
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_wire_that_breaks_in_reverse_gives_a_switched_chair_only_centimetres(ride):
     rig = ride(stairs(0.7), "switched")
     rig.make(BACK, lambda: rig.chair.x > -0.05 or rig.board.set("floor_sensor", 1))
@@ -169,7 +171,7 @@ def test_a_touch_in_a_spin_is_undone_whatever_the_range_finders_then_hear(ride, 
     assert len(rig.chair.touches) == 1
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("held_by", ["front_centre", "rear"])
 def test_a_touch_with_a_wheel_held_is_undone_about_that_wheel(ride, held_by):
     rig = ride(walled(post(0.3, 0.5)))
@@ -195,7 +197,7 @@ def test_a_reset_with_the_bumper_pressed_keeps_the_way_out(ride, x, into, away):
     assert not rig.chair.touching and len(rig.chair.touches) == 1
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_it_comes_off_a_wall_that_it_grazed_in_reverse(ride):
     rig = ride(walled([[-2, 0.2], [2, 0.52]]))
     rig.chair.range = lambda sensor: math.inf
@@ -204,7 +206,7 @@ def test_it_comes_off_a_wall_that_it_grazed_in_reverse(ride):
     assert not rig.chair.touching
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(("x", "into", "away"), [(0.652, AHEAD, BACK), (-0.452, BACK, AHEAD)])
 def test_switched_on_against_a_wall_it_leaves_by_the_free_side(ride, x, into, away):
     rig = ride(walled([[x, -2], [x, 2]]))

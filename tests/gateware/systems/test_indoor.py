@@ -44,10 +44,10 @@ def tour(rig):
     return SimpleNamespace(moves=moves, lines=lines, touches=chair.touches)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_it_parks_turns_backs_up_and_retreats_from_a_touch():
     with VirtualBoard(chair("indoor")) as board:
-        done = tour(WheelchairRig(board, chair("indoor").design, Options(manual=True), ROOM))
+        done = tour(WheelchairRig(board, chair("indoor").design, Options(keyboard=True), ROOM))
     assert done.lines > {"▲ NUDGE", "◀◀ TURN", "▼ BACK?", "◀ GOING", "GOING ▶"}
     nudge, turn, back, run, crawl, retreat = done.moves
     reasons = ["finished", "finished", "finished", "obstacle", "bumper", "finished"]

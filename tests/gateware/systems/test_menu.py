@@ -65,7 +65,7 @@ def test_the_menu_leaves_out_what_is_barred_and_begins_on_the_open_side(make_rig
     assert rig.panel.headline() == "READY..." and not rig.log.of_kind("move")
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_rider_who_blinks_slowly_sets_off_uncalibrated(make_rig):
     rig, _, until = seated(make_rig, Entry(), habits=Habits(closure_s=0.7))
     until(lambda: rig.log.of_kind("move"))

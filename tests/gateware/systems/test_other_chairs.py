@@ -43,7 +43,7 @@ def test_a_switched_chair_offers_no_crawl():
     assert kinds == set(Manoeuvre) - {Manoeuvre.CRAWL}
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_switched_chair_turns_on_the_spot_runs_at_its_own_speed_and_stops_short(make_rig):
     extras = {"room": course.ROOM, "who": Profile(attention=30)}
     rig = make_rig("wheelchair", extras=extras, **BARE_SWITCHED)
@@ -67,7 +67,7 @@ def test_a_switched_chair_turns_on_the_spot_runs_at_its_own_speed_and_stops_shor
     assert rig.motors.closures[-1][1] is None
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(("chair", "count"), [("indoor", 4), ("switched", 2)])
 def test_each_new_fault_stops_the_chair_in_time(chair, count):
     outcomes = faults.injections(0, count, chair)
@@ -75,7 +75,7 @@ def test_each_new_fault_stops_the_chair_in_time(chair, count):
     assert [each for each in outcomes if each.restarted or not each.in_time] == []
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "held"), [(INDOOR, {"backward", "call", "pwm"}), (SWITCHED, {"coil"})]
 )

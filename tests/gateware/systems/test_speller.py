@@ -37,7 +37,7 @@ class Lights(Device):
         self.flashes += zip(trace.t[rows], trace["row"][rows], trace["column"][rows], strict=True)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_generated_person_types_three_chinese_characters(make_rig):
     rig = make_rig("speller", **QUICK)
     lights, run = rig.board.plug(Lights()), rig.run()

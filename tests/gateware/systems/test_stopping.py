@@ -68,7 +68,7 @@ STOPS = {
 }
 
 
-@pytest.mark.parametrize("drive", ["dac", pytest.param("pwm", marks=pytest.mark.manual)])
+@pytest.mark.parametrize("drive", ["dac", pytest.param("pwm", marks=pytest.mark.slow)])
 def test_every_kind_of_stop_brakes(make_rig, drive):
     rig = set_off(make_rig, Entry(), headsets=1, **({} if drive == "dac" else {"drive": drive}))
     wait(rig, 2)
@@ -90,7 +90,7 @@ def test_every_kind_of_stop_brakes(make_rig, drive):
     assert {name: share for name, share in shares.items() if not 0.7 < share < STOP_MARGIN} == {}
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_turn_keeps_to_the_top_speed(make_rig):
     rig = set_off(make_rig, Entry(45), headsets=1, max_speed_m_s=0.25)
     wait(rig, 1)

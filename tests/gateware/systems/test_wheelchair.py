@@ -166,7 +166,7 @@ def test_assist_slows_for_a_wall_stops_short_and_turns_away(rig):
     assert not chair.chair.collided_at
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_the_model_rider_finishes_the_course():
     ride = course.ride(4)
     assert (ride.finished, ride.collided) == (True, False)
