@@ -24,6 +24,8 @@ from .headset.thinkgear import BandPower, Status, ThinkGear
 from .io.buttons import Buttons
 from .io.hd44780 import Hd44780
 from .io.ks0108 import Ks0108
+from .io.lidar import Lidar, Point
+from .io.lidar_health import LidarHealth
 from .io.motor import Motor
 from .io.ping import Ping, Range
 from .io.pwm import Pwm, PwmMotor
@@ -73,6 +75,8 @@ __all__ = [
     "Knn",
     "Ks0108",
     "Level",
+    "Lidar",
+    "LidarHealth",
     "Link",
     "LinkHealth",
     "Log2",
@@ -80,6 +84,7 @@ __all__ = [
     "Motor",
     "Picker",
     "Ping",
+    "Point",
     "Pwm",
     "PwmMotor",
     "Racer",

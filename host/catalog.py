@@ -29,6 +29,7 @@ CORES: dict[str, type[wiring.Component]] = {
     "flasher": gateware.Flasher,
     "guard": gateware.Guard,
     "ping": gateware.Ping,
+    "lidar": gateware.Lidar,
     "motor": gateware.Motor,
     "pwm": gateware.Pwm,
     "pwm_motor": gateware.PwmMotor,

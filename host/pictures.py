@@ -58,8 +58,9 @@ def save_map(chair: Chair, events: Sequence[Event], title: str, path: Path) -> N
         label = None if number else "drop"
         axes.fill(*drop.T, facecolor=DROP_COLOUR, hatch="//", label=label, zorder=0)
     for kind, lines in trail.solid(room).items():
-        style = {"color": trail.SOLID_COLOURS[kind], "label": None if kind == "wall" else kind}
-        axes.add_collection(LineCollection(lines, linewidth=2, capstyle="projecting", **style))
+        drawn = LineCollection(lines, color=trail.SOLID_COLOURS[kind], capstyle="projecting")
+        drawn.set(linewidth=2, label=None if kind == "wall" else kind)
+        axes.add_collection(drawn)
     axes.plot(*room.route.T, ":", color="grey", label="route")
     for kind, line in trail.lines(chair).items():
         axes.plot(*line.T, color=trail.COLOURS[kind], label=kind)

@@ -35,6 +35,12 @@ EXAMPLES = {
         "raw_valid",
         ties={"raw_ready": 1},
     ),
+    "lidar": Example(
+        "Keep the last point in the bytes from a `uart_rx` at 230,400 baud.",
+        "o_payload",
+        "o_valid",
+        ties={"o_ready": 1},
+    ),
     "cyton": Example(
         "Keep the last reading and its channel.",
         "o_payload.value o_payload.channel",

@@ -105,6 +105,11 @@ class Chair:
         self._gap = 0.0
 
     @property
+    def time(self) -> float:
+        """How far it has been advanced."""
+        return self._time
+
+    @property
     def pose(self) -> Pose:
         return self.x, self.y, self.heading
 
