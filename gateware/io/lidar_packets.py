@@ -77,6 +77,10 @@ class Framer(wiring.Component):
     def __init__(self) -> None:
         self.ring = memory.Memory(shape=8, depth=RING_BYTES, init=[])
         self.marks = memory.Memory(shape=_Mark, depth=64, init=[])
+        self._ports = (
+            *(self.ring.write_port(), self.ring.read_port()),
+            *(self.marks.write_port(), self.marks.read_port()),
+        )
         self.place, self.running = Signal(range(RING_BYTES)), Signal(8)
         self.after_first = Signal()
         super().__init__()
@@ -84,8 +88,7 @@ class Framer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.ring, m.submodules.marks = self.ring, self.marks
-        store, fetch = self.ring.write_port(), self.ring.read_port()
-        note, recall = self.marks.write_port(), self.marks.read_port()
+        store, fetch, note, recall = self._ports
         m.d.comb += [fetch.addr.eq(self.address), self.data.eq(fetch.data)]
 
         byte, arrived, summed = Signal(8), Signal(), Signal()
