@@ -29,6 +29,7 @@ from .io.lidar_health import LidarHealth
 from .io.motor import Motor
 from .io.ping import Ping, Range
 from .io.pwm import Pwm, PwmMotor
+from .io.quadrature import Quadrature
 from .io.raster import Raster
 from .io.seven_segment import SevenSegment
 from .io.ssd1306 import Ssd1306
@@ -87,6 +88,7 @@ __all__ = [
     "Point",
     "Pwm",
     "PwmMotor",
+    "Quadrature",
     "Racer",
     "RacerSettings",
     "Range",

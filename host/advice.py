@@ -48,7 +48,8 @@ CAUSES = {
     Stop.DISPLAY_FAULT: "An I2C display has not acknowledged a byte, or holds its data line low.",
     Stop.WHEEL_BLOCKED: "A wheel is driven, and does not turn.",
     Stop.ENCODER_FAULT: "An encoder's signals cannot be those of its wheel.",
-    Stop.RUNAWAY: "A wheel turns faster than it was asked to, or the wrong way.",
+    Stop.RUNAWAY: "A wheel turns faster than it was asked to. The contactor opens, until a reset.",
+    Stop.GYRO_FAULT: "The gyro is silent, or disagrees with the wheels about a turn.",
     Stop.LIDAR_FAULT: "A lidar that watches the motion is silent, stalled, covered or out of line.",
     Stop.NO_PROGRESS: "The self-steering chair is getting no further in the chosen direction.",
     Stop.WAY_ENDS: "The way that the rider chose has ended. This is normal.",
@@ -73,6 +74,7 @@ ADVICE = {
     Stop.WHEEL_BLOCKED: "check the wheel, its parking brake, the contactor and its encoder's wires",
     Stop.ENCODER_FAULT: "check the encoder's supply and wires, and that A and B are not swapped",
     Stop.RUNAWAY: "cut the power; check the bridge, the direction wires and the encoders' wires",
+    Stop.GYRO_FAULT: "check the gyro's supply, wire and mode pins, and gyro_clockwise",
     Stop.LIDAR_FAULT: "check that each lidar spins and is clean, and its supply, wire and mount",
 }
 """For whatever can bar motion for longer than a moment."""

@@ -33,6 +33,7 @@ CORES: dict[str, type[wiring.Component]] = {
     "motor": gateware.Motor,
     "pwm": gateware.Pwm,
     "pwm_motor": gateware.PwmMotor,
+    "quadrature": gateware.Quadrature,
     "ks0108": gateware.Ks0108,
     "ssd1306": gateware.Ssd1306,
     "hd44780": gateware.Hd44780,

@@ -77,7 +77,7 @@ def _timeout(spec: Subject, name: str, strobe: Value, seconds: float, timeout: T
 
 
 def specify_time(spec: Subject) -> Spec:
-    watch, settings, heartbeat = spec.watch, spec.settings, spec.system.heartbeat
+    watch, settings, heartbeat = spec.watch, spec.settings, spec.watch.heartbeat
     for n, (link, status) in enumerate(zip(watch.links, watch.status, strict=True)):
         seconds = settings.sample_timeout_s
         name = f"A link with no sample for {seconds:g} s is lost."
@@ -87,6 +87,10 @@ def specify_time(spec: Subject) -> Spec:
         _timeout(spec, name, report, seconds, link.status_timeout)
 
     name, period = "The heartbeat changes, and a tick comes, every 4 ms.", round(CLOCK_HZ / TICK_HZ)
+    drive = getattr(spec.system, "drive", None)
+    spec.always(
+        name, (spec.system.heartbeat == heartbeat) | (drive.response.runaway if drive else 0)
+    )
     beat = (heartbeat != spec.past(heartbeat)) & ~spec.first_cycle
     for strobe, late in (
         (beat, spec.past(ResetSignal())),

@@ -212,6 +212,8 @@ class VirtualBoard:
             for kind in ("watches", "strobes", "reacts")
         ]
         self._sockets = sockets
+        horizon_s = min([1.0, *(socket.device.horizon_s for socket in sockets)])
+        self._horizon = math.ceil(horizon_s * self.clock_hz)
 
     def plug(self, device: _D) -> _D:
         socket = _Socket(device, self._mask(["rst", *device.watches]), self._mask(device.strobes))
@@ -246,7 +248,7 @@ class VirtualBoard:
         """Run to the time `until`, showing the devices at least a trace a second."""
         last = math.ceil(until * self.clock_hz - 1e-4)
         while self._cycle < last:
-            stop = min(last, self._cycle + int(self.clock_hz))
+            stop = min(last, self._cycle + self._horizon)
             for socket in self._sockets:
                 self._schedule(socket.device.drive(stop / self.clock_hz))
             self._cycle = self._library.board_run(self._handle, stop, *self._masks)

@@ -99,6 +99,8 @@ class Device:
     """Those of them whose change it may answer at once."""
     sleeps = False
     """After its first trace, it needs none in which nothing that it watches changes."""
+    horizon_s = 1.0
+    """It closes a loop through the pins, so the board may run no further than this at a time."""
 
     def plugged(self, now: float) -> None:
         """A cocotb bench has wired it in, at this time."""

@@ -149,6 +149,7 @@ EXAMPLES = {
     "pwm_motor": Example(
         "Ramp to half speed while `run`, from a `guard`, allows.", "relay pwm", ties={"speed": 128}
     ),
+    "quadrature": Example("Count how far a wheel has turned.", "count"),
     "ks0108": Example(
         "Draw a line along the top of each page.",
         "e rs cs data",

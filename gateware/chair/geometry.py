@@ -35,6 +35,9 @@ class Stopping:
     relay_s: float
     braking_m_s2: float
     fade_s: float
+    parking_s: float = 0
+    rolling_m_s: float = 0
+    """Down a slope, shorted motors roll on at this speed for as long as the brakes take to hold."""
 
     def fade_m(self, speed: float) -> float:
         """A shorted motor brakes in proportion to its speed, so the end of a stop takes longer."""
@@ -43,7 +46,8 @@ class Stopping:
 
     def stopping_m(self, speed: float) -> float:
         """How far the chair goes from this speed, once the relay pins have fallen."""
-        return speed * self.relay_s + speed**2 / (2 * self.braking_m_s2) + self.fade_m(speed)
+        braking_m = speed**2 / (2 * self.braking_m_s2) + self.fade_m(speed)
+        return speed * self.relay_s + braking_m + min(speed, self.rolling_m_s) * self.parking_s
 
     def travel_m(self, speed: float) -> float:
         """How far it goes once a thing has come into range."""

@@ -10,19 +10,19 @@ from ..settings import setting
 from .drives import DRIVES
 from .drives.base import Abilities
 from .geometry import Stopping, whole_cm
-from .keys import ChairKeys
 from .motion import Motion
 from .sensors import RANGE_FINDERS
 from .sensors.sonar import HcSr04s, Pings
+from .servo.keys import ServoKeys
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChairSettings(ChairKeys):
+class ChairSettings(ServoKeys):
     """Its drive and its range finders."""
 
     drive: str = setting(
         "dac",
-        "DAC0832 and relay, PWM and enable, or a powered chair's switch input.",
+        "DAC0832 and relay, PWM and enable, a powered chair's switch input, or PWM with encoders.",
         choices=DRIVES,
     )
     sonar: str = setting("ping", "The kind of range finder.", choices=RANGE_FINDERS)
@@ -86,6 +86,8 @@ class ChairSettings(ChairKeys):
             relay_s=self.relay_delay_s,
             braking_m_s2=self.braking_m_s2,
             fade_s=self.abilities.fade_s,
+            parking_s=self.abilities.parking_s,
+            rolling_m_s=self.abilities.rolling_m_s,
         )
 
     @property

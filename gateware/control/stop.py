@@ -37,6 +37,7 @@ class Stop(Enum, shape=5):
     LIDAR_FAULT = 26
     NO_PROGRESS = 27
     WAY_ENDS = 28
+    GYRO_FAULT = 29
 
 
 def first_of(*reasons: Value) -> Value:

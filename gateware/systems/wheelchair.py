@@ -108,7 +108,7 @@ class Wheelchair(System):
             drive.command.eq(controller.command),
             cues.tick.eq(senses.watch.tick),
             cues.prompt.eq(controller.offer.prompt),
-            self.heartbeat.eq(senses.watch.heartbeat),
+            self.heartbeat.eq(senses.watch.heartbeat & ~drive.response.runaway),
         ]
         if self.screen.pins:
             self._show(m)

@@ -12,7 +12,7 @@ from typing import Any
 
 from mindgate.gateware.errors import InputError
 from mindgate.sim.board import Compiled, VirtualBoard
-from mindgate.sim.rigs.base import Options, Run
+from mindgate.sim.rigs.base import WORLDS, Options, Run
 
 from ..console import describe, print_json, print_table, progress_bar
 from ..files import check_writable
@@ -90,6 +90,12 @@ def add_parsers(verbs: Verbs) -> None:
     )
     parser.add_argument("--room", type=Path, metavar="FILE.toml", help="wheelchair: the floor plan")
     parser.add_argument(
+        "--world",
+        choices=WORLDS,
+        help="wheelchair: honest adds weight, friction, slip and the chair's own echoes "
+        '(default: ideal, but always honest with drive = "servo")',
+    )
+    parser.add_argument(
         "--map", type=Path, metavar="FILE.png", help="wheelchair: draw a map of the ride"
     )
     parser.add_argument(
@@ -144,6 +150,7 @@ def run(options: argparse.Namespace) -> None:
         limit_s=options.seconds,
         film_hz=_FILM_HZ if options.gif or options.animation or options.report else 0,
         keyboard=options.interactive,
+        world=options.world or "ideal",
         display=bool(options.gif or options.animation or options.report or options.interactive),
     )
     source = "recording" if inputs.streams or options.wearer else "generated signal"

@@ -25,14 +25,15 @@ def _is(key: str, *values: object) -> Need:
 
 
 _ASSIST = _is("profile", "assist")
-_OWN_SPEED = _is("drive", "dac", "pwm")
+_OWN_SPEED = _is("drive", "dac", "pwm", "servo")
 
 _BY_HEADING = {
     "assist": _ASSIST,
     "classic": _is("profile", "classic"),
     "switches": _is("drive", "switches"),
     "DAC0832": _is("drive", "dac"),
-    "PWM": _is("drive", "pwm"),
+    "PWM": _is("drive", "pwm", "servo"),
+    "servo": _is("drive", "servo"),
     "HC-SR04": _is("sonar", "hcsr04"),
     "KS0108": _is("display", "ks0108"),
     "I2C OLED": _is("display", "ssd1306_i2c", "sh1106_i2c"),
@@ -62,6 +63,7 @@ _BY_KEY: dict[str, dict[str, list[Need]]] = {
         "keep_middle": [_ASSIST, _OWN_SPEED, _is("sensors", 4), _is("corrections", False)],
         "floor_lead_m": [_is("floor_sensor", True)],
         "brake_fade_s": [_OWN_SPEED],
+        "gyro_clockwise": [_is("drive", "servo"), _is("gyro", True)],
         "dead_time_s": [_is("reverse", True)],
     },
     "bed": _TELEMETRY | _ALPHA,

@@ -4,6 +4,7 @@ from typing import Any
 from mindgate.gateware import InputError, Wheelchair
 from mindgate.gateware.chair.menu import ANGLES, Choice
 from mindgate.gateware.chair.pilot import Phase
+from mindgate.gateware.io.bno085 import BAUD as GYRO_BAUD
 from mindgate.sim.physics.room import DEFAULT_ROOM
 from mindgate.sim.rigs.base import Run
 from mindgate.sim.rigs.wheelchair import WheelchairRig
@@ -28,16 +29,22 @@ def _choice(detail: int) -> str:
 class WheelchairHost(RiddenHost):
     design_class, rig_class = Wheelchair, WheelchairRig
     most_headsets = 2
-    flags = ("room", "map", "animation", *RiddenHost.flags)
+    flags = ("room", "world", "map", "animation", *RiddenHost.flags)
+
+    def clock_for(self, settings: Any) -> float:
+        gyro = settings.drive == "servo" and settings.gyro
+        return max(super().clock_for(settings), 4 * GYRO_BAUD * gyro)
 
     def inputs(
         self, options: argparse.Namespace, hints: Hints, settings: Any, trained: Trained
     ) -> Inputs:
-        for flag in ("map", "animation"):
+        for flag in ("map", "animation", "world"):
             if getattr(options, flag) and options.files and not options.room:
                 raise InputError(
                     f"--{flag} needs a room: give one with --room, or leave the recording out"
                 )
+        if options.world == "ideal" and settings.drive == "servo":
+            raise InputError('drive = "servo" needs the honest world: leave out --world ideal')
         inputs = super().inputs(options, hints, settings, trained)
         if inputs.streams:
             inputs.settings["headsets"] = len(inputs.streams)

@@ -24,6 +24,8 @@ class Demand:
     t: float
     relays: int
     codes: tuple[int, int]
+    brakes: int | None = None
+    """The pin that releases the parking brakes, if they do not follow the relays."""
 
 
 class Drivers(Device):

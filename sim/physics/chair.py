@@ -81,7 +81,9 @@ class Chair:
         """A bumper would be pressed."""
         self.path = [(0.0, *self.pose)]
         """Time, x, y and heading, about ten times a second while it moves."""
-        self._time = 0.0
+        self.time = 0.0
+        """How far it has been advanced."""
+        self._delay_s = settings.relay_delay_s
         self._demand = self._supplied = 0
 
     def _nearest_fit(self, start: Pose) -> Pose:
@@ -103,11 +105,6 @@ class Chair:
     def place(self, pose: Pose) -> None:
         self.x, self.y, self.heading = pose
         self._gap = 0.0
-
-    @property
-    def time(self) -> float:
-        """How far it has been advanced."""
-        return self._time
 
     @property
     def pose(self) -> Pose:
@@ -138,40 +135,43 @@ class Chair:
     def collided_at(self) -> float | None:
         return self.touches[0].t if self.touches else None
 
-    def range(self, sensor: str) -> float:
-        """One measurement, with its noise. An echo that is lost gives infinity."""
+    def _echo(self, sensor: str) -> float:
         ahead, left, angle = self._mounts[sensor]
         cos, sin = math.cos(self.heading), math.sin(self.heading)
         x, y = self.x + ahead * cos - left * sin, self.y + ahead * sin + left * cos
-        metres = self.room.echo(
+        return self.room.echo(
             x, y, self.heading + angle, BEAM, overhangs=sensor.startswith("front")
         )
+
+    def range(self, sensor: str) -> float:
+        """One measurement, with its noise. An echo that is lost gives infinity."""
+        metres = self._echo(sensor)
         if metres == math.inf or self._random.random() < DROPPED_ECHOES:
             return math.inf
         return max(0, self._random.gauss(metres, _NOISE_M + _NOISE_SHARE * metres))
 
     def advance(self, until: float) -> None:
         demands, supply = self._motors.demands, self._supply.changes
-        delay = self._settings.relay_delay_s
+        delay = self._delay_s
         before = self.travelled_m
-        while self._time < until:
-            end = min(until, self._time + _STEP_S)
+        while self.time < until:
+            end = min(until, self.time + _STEP_S)
             if self._demand + 1 < len(demands):
                 change = demands[self._demand + 1].t + delay
-                if change <= self._time:
+                if change <= self.time:
                     self._demand += 1
                     continue
                 end = min(end, change)
             if self._supplied + 1 < len(supply):
                 change = supply[self._supplied + 1][0] + delay
-                if change <= self._time:
+                if change <= self.time:
                     self._supplied += 1
                     continue
                 end = min(end, change)
-            self._brake(end - self._time)
+            self._brake(end - self.time)
             if (self.moving or demands[self._demand].relays) and self.fell_at is None:
-                self._roll(end - self._time)
-            self._time = end
+                self._roll(end - self.time)
+            self.time = end
         if self.travelled_m > before and (until - self.path[-1][0] >= 0.1 or not self.moving):
             self.path.append((until, *self.pose))
 
@@ -180,15 +180,21 @@ class Chair:
         return {"on": on, "live": self._supply.changes[self._supplied][1]}
 
     def _brake(self, seconds: float) -> None:
+        brakes = self._motors.demands[self._demand].brakes
         for n, wheel in enumerate(self._wheels):
-            wheel.brake(seconds, released=self._circuit.releases_brake(**self._pins(n)))
+            pins = self._pins(n) if brakes is None else self._pins(n) | {"on": bool(brakes)}
+            wheel.brake(seconds, released=self._circuit.releases_brake(**pins))
 
-    def _roll(self, seconds: float) -> None:
+    def _turn_wheels(self, seconds: float) -> None:
         codes, before = self._motors.demands[self._demand].codes, self.wheels
         for n, wheel in enumerate(self._wheels):
             target = self._settings.speed(codes[n]) * self.gains[n]
             winding = self._circuit.winding(**self._pins(n))
             wheel.roll(seconds, winding, target=target, other=before[1 - n])
+
+    def _roll(self, seconds: float) -> None:
+        before = self.wheels
+        self._turn_wheels(seconds)
         means = [(old + new) / 2 for old, new in zip(before, self.wheels, strict=True)]
         speed, rate = sum(means) / 2, (means[1] - means[0]) / self.track_m
         fastest = max(math.hypot(speed - rate * y, rate * x) for x, y in self._corners)
@@ -204,7 +210,7 @@ class Chair:
             self._gap = self.outline.gap(self.room, pose)
             if self._gap < 0 and not self.touching:
                 self.touches.append(
-                    Touch(self._time, fastest, *self.outline.contact(self.room, pose))
+                    Touch(self.time, fastest, *self.outline.contact(self.room, pose))
                 )
             self.touching = self._gap < (_BUMPER_TRAVEL_M if self.touching else 0)
         if self._gap < 0:
@@ -213,7 +219,7 @@ class Chair:
         self.x, self.y, self.heading = pose
         self.travelled_m += fastest * seconds
         if self._over_a_drop(pose, self._tyres):
-            self.fell_at = self._time
+            self.fell_at = self.time
             self._halt()
 
     def _halt(self) -> None:

@@ -19,6 +19,7 @@ class Wheel:
 
     def __init__(self, *, grip_m_s2: float, fade_s: float, close_s: float = CLOSE_S) -> None:
         self._grip_m_s2, self._fade_s, self._close_s = grip_m_s2, fade_s, close_s
+        self.release_s = RELEASE_S
         self.speed = 0.0
         self.parked = True
         self._changing_s = 0.0
@@ -26,7 +27,7 @@ class Wheel:
     def brake(self, seconds: float, *, released: bool) -> None:
         """The parking brake's coil has had power for this long, or has had none."""
         self._changing_s = self._changing_s + seconds if released == self.parked else 0
-        if self._changing_s > (RELEASE_S if released else self._close_s):
+        if self._changing_s > (self.release_s if released else self._close_s):
             self.parked, self._changing_s = not released, 0
 
     def roll(self, seconds: float, winding: Winding, *, target: float, other: float) -> None:

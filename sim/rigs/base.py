@@ -22,6 +22,7 @@ from ..people.wearer import Wearer
 
 Event = dict[str, Any]
 
+WORLDS = "ideal", "honest"
 TAIL_S = 0.3
 """A replay goes on this long after its last byte, which is long enough for the guard to notice."""
 _MARKS = {
@@ -46,6 +47,8 @@ class Options:
     """The model person does only what they are told, for as long as the run is left to go on."""
     display: bool = True
     """Model the display, which is slow. The model rider does not need it."""
+    world: str = "ideal"
+    """A chair's physics: one of `WORLDS`. One with `drive = "servo"` is always in the honest world."""
     manual: InitVar[bool] = False
     """The name that `keyboard` had in earlier releases."""
 

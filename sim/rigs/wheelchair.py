@@ -19,6 +19,7 @@ from ..devices.motors import Bridges, Drivers, Motors, Reversers
 from ..devices.sonar import KINDS, Sonars
 from ..devices.switch_input import SwitchInput
 from ..physics.chair import Chair
+from ..physics.honest import HonestChair
 from ..physics.room import Room
 from ..riders.driver import Driver
 from ..riders.navigator import Navigator
@@ -75,7 +76,8 @@ class WheelchairRig(RiddenRig):
         self.chair: Chair | None = None
         if room:
             supply = board.plug(self.supply)
-            self.chair = Chair(room, self.motors, settings, seed=seed, supply=supply)
+            kind = HonestChair if options.world == "honest" else Chair
+            self.chair = kind(room, self.motors, settings, seed=seed, supply=supply)
             self.step_s = 0.02
             if self.scripted:
                 navigator = _navigator(self.chair.room, settings)
@@ -150,6 +152,7 @@ class WheelchairRig(RiddenRig):
                 "progress_m": round(self.rider.progress.metres, 2),
             }
         if self.chair:
+            summary["world"] = "honest" if isinstance(self.chair, HonestChair) else "ideal"
             summary["collided"] = bool(self.chair.touches)
             summary["fell"] = self.chair.fell_at is not None
             if self.chair.fell_at is not None:

@@ -23,6 +23,9 @@ class Abilities:
     pivots_spin: bool = False
     """Asked for one wheel, it turns the other backwards."""
     fade_s: float = 0
+    parking_s: float = 0
+    rolling_m_s: float = 0
+    """These three are as in `Stopping`."""
     top_level: int
     creep_level: int
     """The slowest that it can go ahead."""

@@ -1,0 +1,1 @@
+"""The parts of the drive that measures its wheels. `drives/servo.py` joins them."""
