@@ -5,7 +5,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..logic import Enum, at_least
-from ..timing import Timeout, ticks
+from ..timing import TICK_HZ, Timeout, ticks
 
 FAULT_S = 0.04
 """`healthy` falls within this of the last sound packet, whatever has gone wrong."""
@@ -64,7 +64,9 @@ class Assessor(wiring.Component):
     healthy: Out(1)
 
     def __init__(self) -> None:
-        self.silence, self.blindness = Timeout(seconds=FAULT_S), Timeout(seconds=COVERED_S)
+        self.silence = Timeout(seconds=FAULT_S)
+        # A packet that was measured before the cover came may take two ticks to arrive.
+        self.blindness = Timeout(seconds=COVERED_S - 2 / TICK_HZ)
         self.credit = Signal(range(ticks(FAULT_S)))
         self.clean = Signal(range(ticks(RECOVER_S) + 1))
         """The ticks since anything was wrong."""

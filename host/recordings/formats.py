@@ -27,6 +27,7 @@ from . import (
 )
 from .capture import Capture
 from .convert import MICROVOLTS
+from .lidar import LidarCapture, is_lidar
 from .model import Signals
 from .source import Source
 
@@ -117,7 +118,7 @@ def _read_as(formats: _Formats, source: Source) -> Content:
     return next(read for recognises, read in formats if recognises(source))(source)
 
 
-def read(source: Source) -> Content:
+def read(source: Source) -> Content | LidarCapture:
     """What a file holds. Bytes are then read as the packets in them, whatever their format was."""
     content = _read_as(_FORMATS, source)
     if source.hints.arrays and not getattr(content, "from_arrays", False):
@@ -128,6 +129,8 @@ def read(source: Source) -> Content:
                 f"the unit of {content.names[0]} is {content.unit}, which is not a voltage"
             )
         return content
-    if packets.is_cyton(packets.head_of(content[0])):
+    if is_lidar(head := packets.head_of(content[0])):
+        return LidarCapture(content[0])
+    if packets.is_cyton(head):
         return openbci.read_packets(content[0], source)
     return [packets.headset_stream(each, source) for each in content]

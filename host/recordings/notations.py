@@ -13,8 +13,9 @@ from .layout import number
 
 SYNC_TEXT = re.compile(
     r"(?i)aa|a0|(?<![\d.])(?:(?:1[67]0|-[89]6)(?:\.0+)?|1\.[67]0*e\+0*2)(?![\d.])"
+    r"|54\W{0,4}(?:0?x)?2c|\b84\W{1,2}44\b"
 )
-"""The first byte of either kind of packet, in any notation."""
+"""The start of a headset's or a lidar's packet, in any notation."""
 
 _STAMP = re.compile(
     rf"""(?<![\w.:]) (?!(?:\w\w:){{3}}\w\w\b)    # 04:80:02:00 is bytes

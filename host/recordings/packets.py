@@ -13,13 +13,14 @@ from mindgate.gateware.headset import cyton
 from mindgate.gateware.headset.thinkgear import RAW_CODE, SAMPLE_HZ, STATUS_CODES, SYNC
 from mindgate.sim.devices.headset import RAW_HEADER
 
+from . import lidar
 from .capture import BLOCK_BYTES, Capture
 from .model import require_length
 from .source import Source
 
 NO_PACKET = (
-    "holds no ThinkGear packet and no Cyton packet: it is some other kind of file, or was captured "
-    "at the wrong baud rate"
+    "holds no ThinkGear packet and no Cyton packet, nor one from a lidar: it is some other kind of "
+    "file, or was captured at the wrong baud rate"
 )
 NO_SAMPLES = (
     "it has no raw signal, and so no blinks: at 9600 baud, as in a Mindflex, a headset sends only "
@@ -64,9 +65,11 @@ def is_cyton(data: bytes) -> bool:
 
 
 def bytes_in_packets(data: bytes) -> int:
-    """How many of these bytes are in the good packets of either kind of headset."""
+    """How many of these bytes are in the good packets of either kind of headset, or of a lidar."""
     thinkgear = sum(len(payload) + 4 for payload in _payloads(data))
-    return max(thinkgear, cyton.PACKET_BYTES * len(cyton_starts(data)))
+    return max(
+        thinkgear, cyton.PACKET_BYTES * len(cyton_starts(data)), lidar.bytes_in_packets(data)
+    )
 
 
 def is_stream(data: bytes) -> bool:
@@ -141,11 +144,12 @@ def _paced(untimed: Capture, header: bytes, per_second: float) -> Capture:
 def read_binary(source: Source) -> list[Capture]:
     """The bytes as they came from the serial port."""
     speed = _CYTON_BYTES_A_SECOND if is_cyton(source.head) else _HEADSET_BYTES_A_SECOND
-    require_length(source.size / speed)
+    is_lidar = lidar.is_lidar(source.head)
+    require_length(source.size / (lidar.BYTES_A_SECOND if is_lidar else speed))
     capture = Capture()
     with source.path.open("rb") as file:
         for block in iter(functools.partial(file.read, BLOCK_BYTES), b""):
             capture.add(block)
-            if len(capture) == _HEAD_BLOCKS * BLOCK_BYTES:
+            if len(capture) == _HEAD_BLOCKS * BLOCK_BYTES and not is_lidar:
                 _require_packets(capture)
     return [capture]

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from mindgate.gateware.headset import cyton
 from mindgate.gateware.headset.thinkgear import SYNC
+from mindgate.gateware.io.lidar_packets import HEADER as LIDAR_HEADER
 
 from .notations import (
     NOTATIONS,
@@ -116,7 +117,7 @@ def _shows(word: str, data: bytes) -> bool:
 
 
 def _syncs(data: bytes) -> int:
-    return data.count(SYNC) + data.count(cyton.HEADER)
+    return data.count(SYNC) + data.count(cyton.HEADER) + 2 * data.count(LIDAR_HEADER)
 
 
 def _skips(rows: Sequence[Sequence[str]], notation: Notation) -> list[int | None]:
