@@ -164,7 +164,7 @@ def test_holds(tmp_path, specify, depth):
     assert_proved(specify(), tmp_path, any_state=False, depth=depth)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("specify", "depth"), [(framing, 52), (reading, 53), (points, 40), (health, 24)]
 )
@@ -173,7 +173,7 @@ def test_every_outcome_is_reached(tmp_path, monkeypatch, specify, depth):
     assert_covered(specify(), tmp_path, any_state=False, depth=depth)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("specify", "depth", "deletion"),
     [
@@ -187,7 +187,7 @@ def test_deleting_a_rule_breaks_the_proof(tmp_path, monkeypatch, specify, depth,
     assert_refuted(specify(), tmp_path, any_state=False, depth=depth)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_deleting_the_crc_breaks_the_induction(tmp_path, monkeypatch):
     """A trace from reset would be a whole packet long, which takes the solver minutes."""
     mutate(monkeypatch, Framer.elaborate, "m.If(ends & passes)", "m.If(ends)")
