@@ -108,6 +108,8 @@ class Consent(wiring.Component):
         If blinks or a brief hazard stopped the move now, the menu should begin with the rest of it.
     refused : In(1)
         The menu passes over this entry.
+    opens, opened : In(1), Out(1)
+        This entry is a heading. Picking it only strobes `opened`, and the menu goes on.
     check : In(1)
         Give cues during the move, to ask for a sign of life.
     step : Out(Step)
@@ -118,6 +120,10 @@ class Consent(wiring.Component):
     awake, cue : Out(1)
     pending : Out(1)
         A blink has come within `double_blink_s`, so a second may be about to.
+    still : Out(1)
+        No blink has come within `stop_s`, so one now would not stop a move.
+    punctual : Out(1)
+        A strobe for a cue that was answered at the rider's usual time.
     twice : Out(1)
         A strobe for the blink that begins to wake it, or that stops a move.
     """
@@ -141,6 +147,8 @@ class Consent(wiring.Component):
                 "done": In(1),
                 "unfinished": In(1),
                 "refused": In(1),
+                "opens": In(1),
+                "opened": Out(1),
                 "check": In(1),
                 "step": Out(Step),
                 "entry": Out(range(entries)),
@@ -148,6 +156,8 @@ class Consent(wiring.Component):
                 "awake": Out(1),
                 "cue": Out(1),
                 "pending": Out(1),
+                "still": Out(1),
+                "punctual": Out(1),
                 "twice": Out(1),
             }
         )
@@ -189,6 +199,9 @@ class Consent(wiring.Component):
             idle.restart.eq((waking | going) & ~blocked),
             self.awake.eq(~asleep & ~waking),
             self.cue.eq(prompter.cue),
+            self.still.eq(still),
+            self.punctual.eq(prompter.answered & prompter.prompt),
+            self.opened.eq(offering & self.opens & prompter.answered & ~blocked),
             self.pending.eq(~at_least(since.elapsed, ticks(settings.double_blink_s))),
             self.twice.eq(blink & ~blocked & ~still & (going | asleep)),
         ]
@@ -232,7 +245,7 @@ class Consent(wiring.Component):
                     go_to(Step.MENU)
 
             with m.Case(Step.MENU):
-                with m.If(prompter.missed | (self.tick & self.refused & ~blocked)):
+                with m.If(prompter.missed | self.opened | (self.tick & self.refused & ~blocked)):
                     next_entry()
                 with m.Elif(prompter.answered & ~blocked):
                     go_to(Step.CONFIRM)
