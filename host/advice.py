@@ -1,6 +1,6 @@
 """Why a machine stops, and what to check for each thing that a board can report as wrong."""
 
-from mindgate.gateware import Link, Stop
+from mindgate.gateware import LidarHealth, Link, Stop
 
 _LOST = "check the headset's pairing and battery, its baud rate, TX to headset_N, and ground"
 _OVERDUE = "samples arrive too slowly, or with no report of contact: check the radio range"
@@ -18,6 +18,15 @@ RELAY = "nothing arrives: is `mindgate play` sending?"
 
 NO_ECHO = "open space; if something is within 3 m, the sensor is deaf or badly aimed"
 RANGE_FAULT = "check its 5 V, its wires and level shifter, and the settings sonar and sensors"
+
+LIDAR_ADVICE = {
+    LidarHealth.SILENT: "check its 5 V, its TX wire and ground",
+    LidarHealth.GARBLED: "check its ground, and keep its wire short and away from the motors'",
+    LidarHealth.STALLED: "check that it can spin, its 5 V, and that its PWM pin is grounded",
+    LidarHealth.STUCK: "its angles do not advance: check that it spins freely, and its model",
+    LidarHealth.STALE: "it repeats old packets: cycle its power",
+    LidarHealth.COVERED: "it sees nothing: uncover it and clean its window",
+}
 
 CAUSES = {
     Stop.RESET: "There was a reset, or nothing has moved yet. The display does not show this.",

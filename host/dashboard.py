@@ -5,12 +5,14 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from rich.console import Console
+from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
 from .console import describe
+
+_SIDE_BY_SIDE_COLUMNS = 110
 
 
 def _table(facts: dict[str, Any]) -> Table:
@@ -36,14 +38,29 @@ class Dashboard:
         with self._live:
             yield
 
-    def show(self, events: list[dict[str, Any]], facts: dict[str, Any]) -> None:
+    def _page(self, facts: dict[str, Any], picture: RenderableType | None) -> RenderableType:
+        if picture is None:
+            return _table(facts)
+        if self._console.width < _SIDE_BY_SIDE_COLUMNS:
+            return Group(_table(facts), picture)
+        page = Table.grid(padding=(0, 2))
+        page.add_column(no_wrap=True)
+        page.add_row(picture, _table(facts))
+        return page
+
+    def show(
+        self,
+        events: list[dict[str, Any]],
+        facts: dict[str, Any],
+        picture: RenderableType | None = None,
+    ) -> None:
         self.events += events
         for event in events:
             self._console.print(Text(f"{event['t']:8.2f} s  {event['kind']}  {describe(event)}"))
-        self._live.update(_table(facts))
+        self._live.update(self._page(facts, picture))
 
     def bell(self) -> None:
         self._console.bell()
 
-    def print(self, facts: dict[str, Any]) -> None:
-        self._console.print(_table(facts))
+    def print(self, facts: dict[str, Any], picture: RenderableType | None = None) -> None:
+        self._console.print(self._page(facts, picture))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mindgate.gateware import Health, Link, Range, Stop
+from mindgate.gateware import Health, LidarHealth, Link, Range, Stop
 from mindgate.gateware.chair.geometry import BANKS
 from mindgate.gateware.chair.menu import Manoeuvre
 from mindgate.gateware.headset.thinkgear import STATUS_CODES
@@ -10,6 +10,7 @@ from mindgate.gateware.io.ping import NO_ECHO_CM
 from mindgate.gateware.io.telemetry import Kind
 from mindgate.gateware.parts.reporter import Hazards, State
 from mindgate.protocols.fields import field_of, name_of, words_of
+from mindgate.protocols.scan import LIDARS
 
 from . import advice
 from .systems import SYSTEMS
@@ -30,7 +31,7 @@ _FIRST = (
         "lane",
         "link",
     ),
-    *("headset", "signal", "front", "left", "right", "corner", "flank", "tail", "rear"),
+    *("headset", "signal", "lidar", "front", "left", "right", "corner", "flank", "tail", "rear"),
 )
 _LAST = ("bad packets", "lost packets", "dropped records", "damaged bytes")
 
@@ -82,6 +83,11 @@ def _range(bits: int, desk: bool) -> str:
     return f"{reading.cm} cm"
 
 
+def _lidar(health: int) -> str:
+    checks = {each.value: check for each, check in advice.LIDAR_ADVICE.items()}
+    return _advised(words_of(LidarHealth, health), checks.get(health))
+
+
 def facts_of(kind: int, value: int, system: str | None, *, desk: bool) -> dict[str, Any]:
     host = SYSTEMS[system] if system else None
     if kind in (Kind.STATUS_0, Kind.STATUS_1):
@@ -95,6 +101,8 @@ def facts_of(kind: int, value: int, system: str | None, *, desk: bool) -> dict[s
         return {name: _range(value >> 10 * n & 0x3FF, desk) for n, name in names}
     if kind == Kind.RANGE_RING and value >> 10 < len(_RING):
         return {_RING[value >> 10]: _range(value & 0x3FF, desk)}
+    if kind == Kind.LIDARS:
+        return {f"lidar {name}": _lidar(value >> 3 * n & 7) for n, name in enumerate(LIDARS)}
     if kind == Kind.MANOEUVRE:
         return {"manoeuvre": words_of(Manoeuvre, value & 7)}
     if host and kind in (Kind.STATE, Kind.SECOND_STATE):

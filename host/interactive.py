@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from rich.columns import Columns
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -22,13 +21,13 @@ from mindgate.sim.devices.panel import read_row
 from mindgate.sim.physics.chair import Chair
 
 from . import trail
+from .braille import braille
 from .keyboard import keyboard
 from .live import Headset
 from .pty import keep_real_time
 
 _HELP = "space blink   up/down attention   h headset   l link   e emergency stop   q quit"
 _LIVE_HELP = "e emergency stop   q quit"
-_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 _MAP_DOTS = 48
 
 
@@ -37,12 +36,6 @@ def require_terminal() -> None:
         raise InputError("--interactive needs a terminal, on Linux or macOS")
     if (size := shutil.get_terminal_size()).columns < 56 or size.lines < 20:
         raise InputError("--interactive needs a terminal of at least 56 columns and 20 lines")
-
-
-def _braille(dots: NDArray[np.bool_]) -> str:
-    height, width = dots.shape
-    codes = np.einsum("aybx,yx->ab", dots.reshape(height // 4, 4, width // 2, 2), _DOTS)
-    return "\n".join("".join(chr(0x2800 + code) for code in row) for row in codes.tolist())
 
 
 def _floor_plan(chair: Chair) -> str:
@@ -56,7 +49,7 @@ def _floor_plan(chair: Chair) -> str:
         points = np.linspace(line[:-1], line[1:], _MAP_DOTS * 2).reshape(-1, 2)
         x, y = np.rint((points - origin) * scale).astype(int).clip(0, _MAP_DOTS - 1).T
         dots[-1 - y, x] = True
-    return _braille(dots)
+    return braille(dots)
 
 
 def _motion(chair: Chair) -> str:

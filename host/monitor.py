@@ -8,6 +8,7 @@ import numpy as np
 from mindgate.gateware.io.telemetry import RECORD_BYTES, Kind
 from mindgate.gateware.parts.reporter import State
 from mindgate.protocols.keypads import Keypad
+from mindgate.protocols.scan import WHOLE_S, Scan
 from mindgate.protocols.telemetry import Announcements, RecordReader, Records, Spectra, Typist
 from mindgate.protocols.thinkgear import parse
 
@@ -21,6 +22,7 @@ class View:
 
     def __init__(self) -> None:
         self.facts: dict[str, Any] = {}
+        self.scan = Scan(WHOLE_S)
         self.samples = collections.Counter[int]()
         self._waves = collections.defaultdict[int, collections.deque[int]](
             lambda: collections.deque(maxlen=1024)
@@ -80,6 +82,7 @@ class BoardView(View):
 
     def feed(self, data: bytes, now: float) -> list[dict[str, Any]]:
         records = self._reader.feed(data)
+        self.scan.feed(records)
         self.facts["system"] = self._reader.system or "not known yet"
         if Kind.DESK_PROGRESS in records.kinds:
             self._desk, self.facts["build"] = True, "desk: no actuator pin can be on"

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from mindgate.protocols.scan import WHOLE_S, Scan
 from mindgate.sim.devices.panel import pixels
 from mindgate.sim.physics.chair import Chair
 from mindgate.sim.physics.room import Points
@@ -25,17 +26,22 @@ _MAP, _MARGIN, _GLASS = (480, 320), 12, (256, 128)
 _SIZE = _MAP[0] + _GLASS[0] + 3 * _MARGIN, _MAP[1] + 2 * _MARGIN
 _FINE = 2
 """The room is drawn this much larger and then shrunk, which smooths its lines."""
+_DOT = 1.5 * _FINE
 _INK, _DIM = "black", "#70757a"
 _SHADES = np.array([(198, 216, 150), (24, 36, 22)], np.uint8)
 
 
 class _Scene:
-    def __init__(self, chair: Chair, run: Run, speed: int) -> None:
+    def __init__(self, chair: Chair, run: Run, speed: int, scan: Scan | None) -> None:
         self._chair, self._run, self._speed = chair, run, speed
         self._stretches, self._figure = trail.stretches(chair), trail.figure(chair)
         corners = np.vstack([*chair.room.solid, *chair.room.drops, np.array(chair.path)[:, 1:3]])
         self._middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
         self._scale = _FINE * (np.subtract(_MAP, 4) / np.ptp(corners, axis=0).clip(1)).min()
+        names = trail.SCAN_COLOURS if scan and scan.outline else ()
+        self._returns = {
+            name: trail.scanned(chair, scan, n) for n, name in enumerate(names) if scan
+        }
         self._font = ImageFont.load_default(14)
 
     def _dots(self, points: Points) -> list[float]:
@@ -52,6 +58,10 @@ class _Scene:
         for kind, lines in trail.solid(self._chair.room).items():
             for line in lines:
                 draw.line(self._dots(line), trail.SOLID_COLOURS[kind], 2 * _FINE, joint="curve")
+        for name, (times, places) in self._returns.items():
+            dots = self._dots(places[(times > now - WHOLE_S) & (times <= now)])
+            for x, y in zip(dots[::2], dots[1::2], strict=True):
+                draw.ellipse((x - _DOT, y - _DOT, x + _DOT, y + _DOT), trail.SCAN_COLOURS[name])
         for kind, rows in self._stretches:
             if len(so_far := rows[rows[:, 0] <= now, 1:]) > 1:
                 draw.line(self._dots(so_far), trail.COLOURS[kind], 2 * _FINE, joint="curve")
@@ -71,6 +81,9 @@ class _Scene:
         lines += [(_latest(self._run.events, now), _INK), ("", _INK)]
         kinds = {kind for kind, _ in self._stretches}
         lines += [(kind.capitalize(), ink) for kind, ink in trail.COLOURS.items() if kind in kinds]
+        lines += [
+            (f"{name.capitalize()} lidar", trail.SCAN_COLOURS[name]) for name in self._returns
+        ]
         for row, (text, ink) in enumerate(lines):
             draw.text((left, _GLASS[1] + 3 * _MARGIN + 22 * row), text, ink, self._font)
         return image
@@ -93,7 +106,7 @@ def _latest(events: Sequence[Event], now: float) -> str:
 def _palette() -> Image.Image:
     """The glass, the chair's body, a drop, and each ink in four shades for the edges of lines."""
     names = _DIM, trail.CHAIR_COLOUR, *trail.COLOURS.values(), *trail.SOLID_COLOURS.values()
-    inks = map(ImageColor.getrgb, names)
+    inks = map(ImageColor.getrgb, (*names, *trail.SCAN_COLOURS.values()))
     shades = [np.linspace(ink, (255, 255, 255), 4, endpoint=False) for ink in inks]
     fills = map(ImageColor.getrgb, ("white", trail.SWEPT_COLOUR, DROP_COLOUR))
     colours = np.vstack([*fills, _SHADES, *shades])
@@ -102,9 +115,9 @@ def _palette() -> Image.Image:
     return image
 
 
-def save_ride(chair: Chair, run: Run, path: Path) -> None:
+def save_ride(chair: Chair, run: Run, path: Path, scan: Scan | None = None) -> None:
     speed = max(1, math.ceil(run.simulated_s / LONGEST_S))
-    scene = _Scene(chair, run, speed)
+    scene = _Scene(chair, run, speed, scan)
     times = [*np.arange(0, run.simulated_s, speed * _FRAME_MS / 1000), run.simulated_s]
     # With one palette and no dither, a frame costs only the pixels that changed.
     palette = _palette()

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mindgate.protocols.scan import Scan
 from mindgate.sim.physics.chair import Chair
+from mindgate.sim.physics.outline import moved
 from mindgate.sim.physics.room import Points, Room
 from mindgate.sim.rigs.base import Event
 
 COLOURS = {"forward": "#1f68ac", "backward": "#d9480f", "on the spot": "#8f3fb5"}
 CHAIR_COLOUR = "#2a8a3e"
 SOLID_COLOURS = {"wall": "black", "glass": "#56c4e8", "overhang": "#a9743c", "dark": "#8c8c8c"}
+SCAN_COLOURS = {"front": "#e8a000", "rear": "#d6338a"}
 SWEPT_COLOUR = "#d6e6f5"
 
 
@@ -77,3 +80,11 @@ def solid(room: Room) -> dict[str, list[Points]]:
     """The room's lines of each kind that it has."""
     kinds = {"wall": room.walls, "glass": room.glass, "overhang": room.overhangs, "dark": room.dark}
     return {kind: lines for kind, lines in kinds.items() if lines}
+
+
+def scanned(chair: Chair | None, scan: Scan, lidar: int) -> tuple[Points, Points]:
+    """The time of each of a lidar's returns, and its place in the room. No chair is one at rest."""
+    times, places = scan.returns(lidar)
+    if chair:
+        places = moved(poses_at(chair, times), np.column_stack([places, 0 * times]))[:, :2]
+    return times, places

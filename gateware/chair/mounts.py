@@ -18,8 +18,11 @@ class Mount(NamedTuple):
     degrees: float
 
 
-def lidar_mounts(settings: ChairSettings) -> tuple[Mount, Mount]:
+def corner_mounts(front_m: float, rear_m: float, width_m: float) -> tuple[Mount, Mount]:
     """The front left lidar, which faces ahead, and the rear right one, which faces back."""
-    side = settings.width_m / 2 - LIDAR_INSET_M
-    rear = settings.length_m - settings.front_m
-    return Mount(settings.front_m - LIDAR_INSET_M, side, 0), Mount(LIDAR_INSET_M - rear, -side, 180)
+    side = width_m / 2 - LIDAR_INSET_M
+    return Mount(front_m - LIDAR_INSET_M, side, 0), Mount(LIDAR_INSET_M - rear_m, -side, 180)
+
+
+def lidar_mounts(settings: ChairSettings) -> tuple[Mount, Mount]:
+    return corner_mounts(settings.front_m, settings.length_m - settings.front_m, settings.width_m)

@@ -52,6 +52,10 @@ class Kind(enum.IntEnum):
     STIMULUS = 0x59
     SELECTED = 0x5A
     CLASSIFIED = 0x5B
+    SCAN_FRONT = 0x60
+    SCAN_REAR = 0x61
+    LIDARS = 0x62
+    OUTLINE = 0x63
 
 
 class Record(data.Struct):

@@ -10,14 +10,17 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from mindgate.gateware.errors import InputError
+from mindgate.protocols.scan import LIDARS
 
 from .. import ports
 from ..console import print_json
 from ..dashboard import Dashboard
 from ..files import recorder
 from ..monitor import BoardView, HeadsetView, View
+from ..scan_view import REACH_M, draw_scan
 from .options import Verbs, add_verb, bounded
 
 _VIEWS: dict[str, Callable[[], View]] = {"telemetry": BoardView, "headset": HeadsetView}
@@ -41,6 +44,13 @@ def add_parsers(verbs: Verbs) -> None:
         action="store_true",
         help="identity: speak the name of each person who is identified",
     )
+    parser.add_argument(
+        "--scan",
+        type=bounded(float, 0.5, 12),
+        metavar="METRES",
+        help="a chair with lidars: show only its scan, this far each way "
+        f"(default: {REACH_M:g} m, with everything else)",
+    )
     parser.add_argument("--seconds", type=bounded(float, 0.1, 1e7), help="stop after this long")
 
 
@@ -56,6 +66,14 @@ def _speaker() -> Callable[[str], None]:
             threading.Thread(target=subprocess.run, args=([program],), kwargs=quiet).start()
 
     return speak
+
+
+def _shown(view: View, reach_m: float | None) -> tuple[dict[str, Any], Any]:
+    """The facts, and the scan if there is one."""
+    if not view.scan.outline:
+        return view.facts, None
+    facts = {k: v for k, v in view.facts.items() if not reach_m or k.startswith("lidar")}
+    return facts, draw_scan(view.scan, reach_m or REACH_M)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -79,7 +97,7 @@ def run(options: argparse.Namespace) -> None:
             for now, data in itertools.chain(heard, arrivals) if view else ():
                 if view and data:
                     record(view.as_recorded(data, now))
-                    dashboard.show(events := view.feed(data, now), view.facts)
+                    dashboard.show(events := view.feed(data, now), *_shown(view, options.scan))
                     for event in events:
                         if speak and event.get("name"):
                             speak(event["name"])
@@ -91,8 +109,17 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(
             f"{options.port}: heard neither telemetry nor a headset: check wiring and --baud"
         )
-    if options.json:
-        samples = list(view.samples.values())
-        print_json({"events": dashboard.events, "samples": samples, "latest": view.facts})
-    else:
-        dashboard.print(view.facts)
+    if options.scan and not view.scan.outline:
+        _log.warning("ignored --scan: no scan came, which needs a chair with lidars = true")
+    if not options.json:
+        return dashboard.print(*_shown(view, options.scan))
+    samples = list(view.samples.values())
+    found: dict[str, object] = {
+        "events": dashboard.events,
+        "samples": samples,
+        "latest": view.facts,
+    }
+    if view.scan.outline:
+        places = (view.scan.returns(lidar)[1].round(3).tolist() for lidar in range(len(LIDARS)))
+        found["scan"] = dict(zip(LIDARS, places, strict=True))
+    print_json(found)

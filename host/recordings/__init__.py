@@ -96,7 +96,7 @@ def read_first(path: Path, hints: Hints) -> Recording:
 def read_first_or_lidar(path: Path, hints: Hints) -> Recording | LidarCapture:
     with _reading(path, hints) as (content, notices):
         if isinstance(content, LidarCapture):
-            if hints != Hints():
+            if any(dataclasses.astuple(hints)):
                 notices.append("ignored the options for EEG: these are a lidar's bytes")
             return content
         recordings = _recordings(content, hints, notices)

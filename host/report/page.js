@@ -19,10 +19,28 @@ function drawDisplay(frames, index) {
   context.putImageData(image, 0, 0);
 }
 
+function poseAt(poses, time) {
+  const [, x, y, heading] = poses[indexAt(poses.map((pose) => pose[0]), time)];
+  return [x, y, Math.cos(heading), Math.sin(heading)];
+}
+
+// The latest returns of each lidar, as seen from where the chair is now.
+function drawScan(view, time) {
+  const { poses, returns, lasts } = view.layout.meta;
+  const [x, y, cos, sin] = poseAt(poses, time);
+  const seen = returns.map(([times, xs, ys]) => {
+    const after = (seconds) => times.findLastIndex((each) => each <= 1000 * seconds) + 1;
+    const first = after(time - lasts);
+    return xs.slice(first, after(time)).map((each, n) => [each / 1000 - x, ys[first + n] / 1000 - y]);
+  });
+  const rights = seen.map((points) => points.map(([dx, dy]) => dx * sin - dy * cos));
+  const aheads = seen.map((points) => points.map(([dx, dy]) => dx * cos + dy * sin));
+  Plotly.restyle(view, { x: rights, y: aheads }, [...seen.keys()]);
+}
+
 function drawPose(map, time) {
   const { poses, outline } = map.layout.meta;
-  const [, x, y, heading] = poses[indexAt(poses.map((pose) => pose[0]), time)];
-  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+  const [x, y, cos, sin] = poseAt(poses, time);
   const xs = outline.map(([ahead, left]) => x + ahead * cos - left * sin);
   const ys = outline.map(([ahead, left]) => y + ahead * sin + left * cos);
   Plotly.restyle(map, { x: [xs], y: [ys] }, map.data.length - 1);
@@ -36,7 +54,9 @@ function startReplay(slider) {
     if (frames) drawDisplay(frames, indexAt(replay.times, time));
     const cursor = { type: "line", x0: time, x1: time, y0: 0, y1: 1, yref: "paper", opacity: 0.6, line: { width: 1 } };
     Plotly.relayout(figure("Timeline"), { shapes: [cursor] });
-    for (const map of document.querySelectorAll("#views .figure")) drawPose(map, time);
+    for (const view of document.querySelectorAll("#views .figure")) {
+      (view.layout.meta.returns ? drawScan : drawPose)(view, time);
+    }
   };
   slider.addEventListener("input", () => show(slider.valueAsNumber));
   figure("Timeline").on("plotly_click", (click) => show(click.points[0].x));

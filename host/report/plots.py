@@ -1,6 +1,7 @@
 """Plotly figures. Plotly reads its labels as a kind of HTML, so all that a user wrote is escaped."""
 
 import html
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,10 +9,13 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from mindgate.protocols.scan import WHOLE_S, Scan
 from mindgate.sim.physics.chair import Chair
 from mindgate.sim.rigs.base import Event
 
 from .. import trail
+
+_MOST_RETURNS, _SCAN_REACH_M = 100_000, 2.5
 
 
 def text(words: object) -> str:
@@ -128,4 +132,33 @@ def floor_plan(chair: Chair, events: Sequence[Event]) -> go.Figure:
     figure.update_layout(meta={"poses": np.round(chair.path, 3).tolist(), "outline": outline})
     return (
         styled(figure, "m", "m", 400).update_yaxes(scaleanchor="x").update_xaxes(constrain="domain")
+    )
+
+
+def scan_view(chair: Chair | None, scan: Scan) -> go.Figure:
+    """The page's slider fills the first traces, one for each lidar. `meta` has the returns of each
+    in the room (milliseconds, and x and y in millimetres), and the chair's poses."""
+    figure, returns, every = go.Figure(), [], 1
+    for lidar, (name, colour) in enumerate(trail.SCAN_COLOURS.items()):
+        marker = {"color": colour, "size": 4}
+        figure.add_scatter(x=[], y=[], mode="markers", name=f"{name} lidar", marker=marker)
+        returns.append(np.column_stack(trail.scanned(chair, scan, lidar)))
+        every = max(every, math.ceil(len(returns[-1]) / _MOST_RETURNS))
+    ahead, left = scan.corners.T
+    figure.add_scatter(
+        x=-left, y=ahead, mode="lines", name="outline", line_color=trail.CHAIR_COLOUR
+    )
+    # A long ride keeps only some of its scans, each of them whole.
+    kept = (rows[rows[:, 0] // WHOLE_S % every == 0] for rows in returns)
+    figure.update_layout(
+        meta={
+            "returns": [np.rint(1000 * rows.T).astype(int).tolist() for rows in kept],
+            "lasts": WHOLE_S * every,
+            "poses": np.round(chair.path, 3).tolist() if chair else [[0, 0, 0, 0]],
+        }
+    )
+    reach = {"range": [-_SCAN_REACH_M, _SCAN_REACH_M], "constrain": "domain"}
+    styled(figure, "m to the right", "m ahead", 400).update_layout(legend_orientation="h")
+    return (
+        figure.update_layout(legend_y=1.1).update_xaxes(reach).update_yaxes(reach, scaleanchor="x")
     )

@@ -14,7 +14,7 @@ from .chair import Chair
 from .outline import Outline
 from .room import Points, Room
 
-_SQUARE = [[-4.0, -4], [4, -4], [4, 4], [-4, 4], [-4, -4]]
+_SQUARE: list[list[float]] = [[-4, -4], [4, -4], [4, 4], [-4, 4], [-4, -4]]
 _LEAST_COSINE = math.cos(math.radians(85))
 """Returns were measured 83 degrees from head-on. That they end at 85 is assumed."""
 

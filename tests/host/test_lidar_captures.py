@@ -38,7 +38,9 @@ def test_a_capture_is_known_by_its_content(mindgate, form):
 @pytest.mark.parametrize("form", ["raw", "hex"])
 def test_one_packet_is_enough(mindgate, form):
     Path("capture").write_bytes(FORMS[form](BYTES[:47]))
-    assert "1 lidar packets, 0 bad packets, 12 points, 1 with" in mindgate("decode", "capture").out
+    done = mindgate("decode", "capture")
+    assert "1 lidar packets, 0 bad packets, 12 points, 1 with" in done.out and not done.err
+    assert "ignored the options for EEG" in mindgate("decode", "capture", "--rate", 250).err
 
 
 def test_a_damaged_packet_is_counted(mindgate):
