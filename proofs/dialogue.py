@@ -121,11 +121,15 @@ def specify_bursts(spec: Subject) -> Spec:
     name = f"Two blinks within {settings.stop_s:g} s stop every move."
     spec.implies(name, spec.past(pair, 2), ~on)
     spec.cover_stop(name, Stop.BLINK, spec.past(pair & (since == window - 1)))
-    name = f"Neither the menu nor a move begins within {settings.stop_s:g} s of a blink."
-    starts, offers = going & spec.past(~going), (consent.step == Step.MENU) & spec.past(rest)
+    name = f"Neither a move nor the menu after one begins within {settings.stop_s:g} s of a blink."
+    moved = spec.ghost(any_start=True)
+    m.d.sync += moved.eq(~reset & (going | (moved & consent.awake)))
+    spec.invariant(name, ~moved | consent.moved)
+    starts = going & spec.past(~going)
+    offers = (consent.step == Step.MENU) & spec.past(rest & moved)
     spec.implies(name, starts, spec.past((since == window) & ~blink))
     spec.implies(name, offers, spec.past(since == window))
-    for condition in starts, offers, rest & spec.past(rest & pair):
+    for condition in starts, offers, rest & spec.past(rest & moved & pair):
         spec.cover(name, condition)
 
     # Whether the last blink came outside every cue, and whether it made a pair with one that did.

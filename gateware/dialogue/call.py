@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..errors import InputError
 from ..settings import setting
 from ..timing import Timeout
-from .challenge import Challenge
+from .challenge import Challenge, pass_mark
 from .consent import ConsentSettings
 
 BURST = 4
@@ -81,7 +81,7 @@ class Call(wiring.Component):
 
     def __init__(self, settings: CallSettings) -> None:
         self._prompter = settings.prompter(dwell_s=settings.answer_until_s)
-        self.challenge = Challenge(self._prompter, [settings.call_cues], patient=True)
+        self.challenge = Challenge(self._prompter, [pass_mark(settings.call_cues)], patient=True)
         self.held = Signal()
         self.open = Signal()
         self.window = Timeout(seconds=settings.double_blink_s)

@@ -10,11 +10,13 @@ from .cues import Prompter
 # A run of cues starts with the credit and fails below zero. A miss must cost two answers, or a slow
 # rhythm could gain by missing one cue and meeting the next two.
 CREDIT, ANSWER, STRAY, MISS = 3, 3, -1, -6
+UNUSUAL = 1
+"""For an answer that should be prompt, and is not."""
 
 
-def pass_mark(cues: int) -> int:
-    """The score that takes this many answers. It forgives two stray blinks."""
-    return CREDIT + cues * ANSWER + 2 * STRAY
+def pass_mark(cues: int, *, forgiven: int = 2) -> int:
+    """The score that takes this many answers, and forgives this many stray blinks."""
+    return CREDIT + cues * ANSWER + forgiven * STRAY
 
 
 class Challenge(wiring.Component):
@@ -22,8 +24,8 @@ class Challenge(wiring.Component):
 
     Parameters
     ----------
-    cues
-        The numbers of answers that it may ask for.
+    marks
+        The scores that it may ask for.
     patient
         The first gap is long. Until the first answer stray blinks are free, and a missed cue only
         costs another answer.
@@ -32,9 +34,10 @@ class Challenge(wiring.Component):
     -------
     scoring : In(1)
         While it is low, the score starts afresh.
-    which : In(an index into cues)
-    narrow, strict : In(1)
-        The first answer that is not prompt scores nothing; no such answer does.
+    which : In(an index into marks)
+    narrow : In(1)
+        Only a prompt answer scores in full. That is hard to do by chance, so there are fewer long
+        gaps: one before the second cue, and one after each stray blink.
     undo : In(1)
         A strobe that takes an answer back.
     tried : Out(1)
@@ -42,19 +45,18 @@ class Challenge(wiring.Component):
     passed, failed : Out(1)
     """
 
-    def __init__(self, prompter: Prompter, cues: list[int], *, patient: bool = False) -> None:
-        self._prompter, self._cues, self._patient = prompter, cues, patient
-        self.score = Signal(signed((pass_mark(max(cues)) + ANSWER).bit_length() + 1), init=CREDIT)
-        inputs = {name: In(1) for name in ("scoring", "narrow", "strict", "undo")}
+    def __init__(self, prompter: Prompter, marks: list[int], *, patient: bool = False) -> None:
+        self._prompter, self._marks, self._patient = prompter, marks, patient
+        self.score = Signal(signed((max(marks) + ANSWER).bit_length() + 1), init=CREDIT)
+        inputs = {name: In(1) for name in ("scoring", "narrow", "undo")}
         outputs = {name: Out(1) for name in ("tried", "passed", "failed")}
-        super().__init__({"which": In(range(max(2, len(cues)))), **inputs, **outputs})
+        super().__init__({"which": In(range(max(2, len(marks)))), **inputs, **outputs})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.prompter = prompter = self._prompter
-        score, mark = self.score, lookup(self.which, [pass_mark(n) for n in self._cues])
+        score, mark = self.score, lookup(self.which, self._marks)
         long = Signal(init=self._patient)
-        scattered = Signal()
         m.d.comb += [
             prompter.long.eq(long),
             self.failed.eq(score[-1]),
@@ -62,13 +64,15 @@ class Challenge(wiring.Component):
         ]
 
         excused: Value = ~self.tried & self._patient
-        counts = prompter.prompt | ~self.narrow | (scattered & ~self.strict)
+        reward = Mux(self.narrow & ~prompter.prompt, UNUSUAL, ANSWER)
         penalty = Mux(prompter.missed, Mux(excused, -ANSWER, MISS), Mux(excused, 0, STRAY))
-        points = Mux(prompter.answered, Mux(counts, ANSWER, 0), Mux(self.undo, -ANSWER, penalty))
+        points = Mux(prompter.answered, reward, Mux(self.undo, -ANSWER, penalty))
         with m.If(~self.scoring):
-            m.d.sync += [score.eq(CREDIT), long.eq(long.init), self.tried.eq(0), scattered.eq(0)]
+            m.d.sync += [score.eq(CREDIT), long.eq(long.init), self.tried.eq(0)]
         with m.Elif(prompter.answered | prompter.stray | prompter.missed | self.undo):
             m.d.sync += score.eq(score + points)
             with m.If(prompter.answered):
-                m.d.sync += [long.eq(~long), self.tried.eq(1), scattered.eq(scattered | ~counts)]
+                m.d.sync += [long.eq(~long & ~(self.narrow & self.tried)), self.tried.eq(1)]
+            with m.Elif(prompter.stray & self.narrow):
+                m.d.sync += long.eq(1)
         return m

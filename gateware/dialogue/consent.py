@@ -11,12 +11,11 @@ from ..errors import require
 from ..logic import Enum, at_least
 from ..settings import Settings, setting
 from ..timing import Timeout, ticks
-from .challenge import Challenge
+from .challenge import Challenge, pass_mark
 from .cues import JITTER_S, Prompter
 
-_MORE_CUES = 0, 0, 1, 2, 3
-"""By the doubt, which each failed confirmation raises."""
-_DOUBTFUL = 2
+_MOST_DOUBT = 3
+"""Each step of doubt adds a cue."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,12 +79,12 @@ class Consent(wiring.Component):
     `stop_s`, `done` or a hazard. The cues that wake it teach it when this rider answers, and those
     that confirm a move favour answers at that time. A rider who woke it slowly gets longer gaps.
 
-    Blinks that would stop a move never start one. The menu and the move each begin only when there has
-    been no blink for `stop_s`, and a last answer that makes a pair with a stray blink does not stand.
+    Blinks that would stop a move never start one. A move, and the menu that follows one, each begin
+    only when there has been no blink for `stop_s`, and a last answer that makes a pair with a stray
+    blink does not stand.
 
     A rider who blinks often picks entries by accident, and so has more chances to confirm one by
-    accident. So one who is busy, or after two failed confirmations or a whole round of the menu, must
-    give one more answer, and only prompt ones count. Each further failure adds another, up to three.
+    accident. So being busy adds a cue, and so does each failed confirmation, up to three in all.
 
     Parameters
     ----------
@@ -131,9 +130,10 @@ class Consent(wiring.Component):
     def __init__(self, settings: ConsentSettings, *, entries: int) -> None:
         self._settings, self._entries = settings, entries
         self._prompter = settings.prompter(dwell_s=settings.dwell_s)
-        waking = [settings.wake_cues + more for more in (0, 0, 1)]
-        confirming = [settings.cues + more for more in _MORE_CUES]
-        self.challenge = Challenge(self._prompter, [*confirming, *confirming[-1:] * 3, *waking])
+        waking = [pass_mark(settings.wake_cues + more) for more in (0, 1)]
+        confirming = [pass_mark(settings.cues + n, forgiven=0) for n in range(_MOST_DOUBT + 1)]
+        self.challenge = Challenge(self._prompter, [*confirming, *waking])
+        self.moved = Signal()
         self.held = Signal()
         self.since = Timeout(seconds=settings.stop_s)
         self.idle = Timeout(seconds=settings.sleep_after_s)
@@ -180,7 +180,7 @@ class Consent(wiring.Component):
         spoiled = passed & (blink | (self.tick & self.paired))
         changes = Signal()
         unhurried = Signal()
-        doubt = Signal(range(len(_MORE_CUES)))
+        doubt = Signal(range(_MOST_DOUBT + 1))
         m.d.comb += [
             since.tick.eq(self.tick),
             since.restart.eq(blink),
@@ -193,7 +193,6 @@ class Consent(wiring.Component):
             challenge.scoring.eq(waking | confirming),
             challenge.which.eq(Cat(doubt, waking)),
             challenge.narrow.eq(confirming),
-            challenge.strict.eq(at_least(doubt, _DOUBTFUL)),
             challenge.undo.eq(spoiled),
             idle.tick.eq(self.tick & (offering | blocked)),
             idle.restart.eq((waking | going) & ~blocked),
@@ -211,7 +210,8 @@ class Consent(wiring.Component):
             m.d.sync += unhurried.eq((unhurried | asleep) & ~self.pending)
         busy = self._busy(m, blink)
         with m.If(asleep | resting):
-            m.d.sync += doubt.eq(Mux(busy, _DOUBTFUL, 0))
+            m.d.sync += doubt.eq(busy)
+        m.d.sync += self.moved.eq(going | (self.moved & ~asleep))
         with m.If(asleep | (resting & ~self.resuming)):
             m.d.sync += [entry.eq(0), self.resuming.eq(0)]
 
@@ -223,8 +223,6 @@ class Consent(wiring.Component):
             last = (entry == self._entries - 1) & ~self.resuming
             m.d.sync += [entry.eq(Mux(last | self.resuming, 0, entry + 1)), self.resuming.eq(0)]
             m.d.comb += changes.eq(1)
-            with m.If(last & ~challenge.strict):
-                m.d.sync += doubt.eq(_DOUBTFUL)
             with m.If(last & idle.expired):
                 go_to(Step.ASLEEP)
 
@@ -241,7 +239,7 @@ class Consent(wiring.Component):
             # Time to come to a halt, to look round, and to finish a flurry of blinks.
             with m.Case(Step.REST):
                 m.d.sync += rested.eq(~blocked & (rested | prompter.missed))
-                with m.If(self.tick & rested & still & ~blink):
+                with m.If(self.tick & rested & (still | ~self.moved) & ~blink):
                     go_to(Step.MENU)
 
             with m.Case(Step.MENU):
@@ -256,7 +254,7 @@ class Consent(wiring.Component):
                     go_to(Step.MENU)
                 with m.Elif(failed):
                     go_to(Step.MENU)
-                    m.d.sync += doubt.eq(doubt + ~at_least(doubt, len(_MORE_CUES) - 1))
+                    m.d.sync += doubt.eq(doubt + (doubt != _MOST_DOUBT))
                     # The entry is offered again if the rider may well have wanted it.
                     with m.If(doubt.any() & ~challenge.tried):
                         next_entry()

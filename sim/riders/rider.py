@@ -95,6 +95,8 @@ class Rider(Device):
     def __init__(self, wearer: Wearer, system: System, *, habits: Habits, seed: int) -> None:
         self.habits, self.wearer, wearer.closure_s = habits, wearer, habits.closure_s
         self._layout, self._assist = system.taps["offer"].shape(), system.settings.assist
+        # An entry that outstays its time is the only one, so it is not too late to pick it.
+        self._stays_s = system.settings.dwell_s + 0.3 if self._assist else math.inf
         self._random = random.Random(f"rider {seed}")
         self.offer = _decoded(self._layout, 0)
         """What the rider last read."""
@@ -165,7 +167,7 @@ class Rider(Device):
         self.read(now)
         if self.offer.phase.name == "ASLEEP":
             self.act(now, blinks=2)
-        elif now - self._shown_at < 0.3 and self.wants():
+        elif not 0.3 <= now - self._shown_at < self._stays_s and self.wants():
             self.act(now)
 
     def on_offer(self, before: Any, now: float) -> None:

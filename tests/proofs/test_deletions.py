@@ -66,7 +66,7 @@ DELETIONS = {
         "the stop blinks": (CONSENT, "self.twice | self.done", "self.done"),
         "slow stop blinks": (CONSENT, "~blocked & ~still", "~blocked & self.pending"),
         "stillness first": (CONSENT, "passed & still", "passed"),
-        "a burst ends first": (CONSENT, "rested & still", "rested"),
+        "a burst ends first": (CONSENT, "rested & (still | ~self.moved)", "rested"),
         "a lone answer": (CONSENT, "self.tick & self.paired", "0"),
         "patience": (CONSENT, "going) & ~blocked", "going) | blocked"),
     },

@@ -172,16 +172,64 @@ async def a_natural_blink_before_the_start_brings_more_cues(dut):
 async def failed_confirmations_raise_the_bar(dut):
     bench = await start(dut)
     await wake(bench)
-    for failures, needed in enumerate([3, 3, 4, 5, 6, 6]):
+    for failures, needed in enumerate([3, 4, 5, 6, 6]):
         for failure in range(failures):
             await pick(bench, max(0, failure - 1) % 4)
             await wait_for(bench, step=Step.MENU.value)
         await pick(bench, max(0, failures - 1) % 4)
         assert (await answers_needed(bench), step(bench)) == (needed, Step.GO)
         await bench.pulse(done=1)
-    await wait_for(bench, step=Step.MENU.value, entry=3)
+
+
+@cocotb.test(timeout_time=600, timeout_unit="sec")
+async def a_confirmation_has_a_long_gap_second_and_after_each_stray_blink(dut):
+    bench = await start(dut)
+    await wake(bench)
     await pick(bench)
-    assert await answers_needed(bench) == 4, "in the second round of the menu"
+    long = []
+    for index in range(6):
+        if index == 3:
+            await blink(bench)
+        began = bench.now
+        await RisingEdge(dut.cue)
+        long.append(bench.now - began > 0.9)
+        await bench.wait(0.78)
+        await blink(bench)
+    assert long == [False, True, False, True, False, False]
+
+
+@cocotb.test(timeout_time=900, timeout_unit="sec")
+async def no_steady_burst_wins_back_a_move(dut):
+    """It begins just after the last answer, and so takes that back."""
+    bench = await start(dut)
+    for gap in 0.65, 0.8, 0.95, 1.1, 1.25, 1.4, 1.55, 1.68:
+        await put_to_sleep(bench)
+        await wake(bench)
+        await pick(bench)
+        await answer(bench, 3)
+        moves = []
+        for _ in range(5):
+            await bench.wait(gap - 0.02)
+            await blink(bench)
+            moves.append(step(bench) == Step.GO)
+        await bench.wait(1.8)
+        assert not any(moves) and step(bench) != Step.GO, gap
+
+
+@cocotb.test(timeout_time=600, timeout_unit="sec")
+async def a_heading_is_picked_without_cues(dut):
+    bench = await start(dut)
+    await wake(bench)
+    opened = bench.strobes("opened")
+    bench.set(opens=1)
+    await wait_for(bench, step=Step.MENU.value, entry=1)
+    assert not opened
+    await bench.wait(0.5)
+    await blink(bench)
+    assert (len(opened), step(bench), bench["entry"]) == (1, Step.MENU, 2)
+    bench.set(opens=0)
+    await pick(bench, 2)
+    assert (len(opened), await answers_needed(bench), step(bench)) == (1, 3, Step.GO)
 
 
 @cocotb.test(timeout_time=600, timeout_unit="sec")
@@ -204,10 +252,10 @@ async def a_short_loss_of_contact_keeps_its_place(dut):
 
 @cocotb.test(timeout_time=600, timeout_unit="sec")
 async def goes_back_to_sleep(dut):
-    """A rest of 1.7 s, and rounds of 3.6 s: the fifth is the first to end after 15 s of menu."""
+    """A rest of 0.9 s, and rounds of 3.6 s: the fifth is the first to end after 15 s of menu."""
     bench = await start(dut)
     await wake(bench)
-    await bench.wait(19.5)
+    await bench.wait(18.7)
     assert bench["awake"]
     await bench.wait(0.3)
     assert not bench["awake"], "left alone"
@@ -236,18 +284,15 @@ async def goes_back_to_sleep(dut):
 
 @cocotb.test(timeout_time=900, timeout_unit="sec")
 async def it_learns_when_the_rider_answers(dut):
-    """An answer at another time costs one more cue, and counts for nothing once there is doubt."""
+    """An answer at another time counts for a third."""
     bench = await start(dut)
     for usual, other in (0.34, 0.6), (0.74, 0.48):
         await put_to_sleep(bench)
         await wake(bench, usual)
-        for afters, needed in ((usual,), 3), ((other,), 4), ((usual, other), 4):
+        for afters, needed in ((usual,), 3), ((other,), 9), ((usual, other), 5):
             await pick(bench)
             assert (await answers_needed(bench, *afters), step(bench)) == (needed, Step.GO)
             await bench.pulse(done=1)
-        await wait_for(bench, step=Step.MENU.value, entry=3)
-        await pick(bench)
-        assert await answers_needed(bench, usual, other) == 7
 
 
 @cocotb.test(timeout_time=900, timeout_unit="sec")
