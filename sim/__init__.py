@@ -11,6 +11,7 @@ from .device import Violation
 from .devices.hd44780 import Hd44780Panel
 from .devices.headset import Headset, blinking
 from .devices.ks0108 import Ks0108Panel
+from .devices.lidar import SpinningLidar
 from .devices.motors import Bridges, Motors
 from .devices.oled_i2c import OledI2cPanel
 from .devices.sonar import Sonars
@@ -28,6 +29,7 @@ __all__ = [
     "Motors",
     "OledI2cPanel",
     "Sonars",
+    "SpinningLidar",
     "Ssd1306Panel",
     "Violation",
     "blinking",
