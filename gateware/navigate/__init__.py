@@ -1,0 +1,1 @@
+"""Finding the way: a planner for any vehicle with two driven wheels and a range scan."""

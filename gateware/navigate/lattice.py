@@ -1,0 +1,154 @@
+"""The planner's grids, steps and costs, in plain Python. docs/home.md explains the method.
+
+Everything is measured from the middle of the axle, with x ahead and y to the left.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..errors import require
+from ..logic import Enum
+
+CELL_MM = 32
+FINE, COARSE = 128, 64
+"""Cells across the grid of distances, and across the grid of costs, which covers the same ground."""
+SIDE, DIAGONAL = 5, 7
+"""The lengths of a cell's side and diagonal, on either grid."""
+FAR, DEAR = 127, 1023
+"""The greatest distance and the greatest cost."""
+UNIT_MM = 4
+"""Of a pose."""
+RANGE = 256
+"""The search stays within this many units of the start."""
+HEADINGS = 64
+WAYS = 16
+STEP_MM = 80
+NODES = 2048
+BUCKETS, START_BUCKET = 512, 192
+
+AIM_MM = 1900
+"""How far in the chosen direction the costs fall."""
+PULL = 2
+"""Ground gained in that direction is worth a detour this many times as long."""
+WAY_MM = 1300
+"""A way is open if a place this far along it can be reached."""
+OPEN = 300, 170, 200, 170
+"""At no more than this cost, for the ways of each quarter turn."""
+
+LOOK = 4
+"""The steps over which a plan's turn is given."""
+RUN = 7
+"""The steps that are counted before a change of gear, and over which its room is given."""
+ENOUGH, LEAST = 60, 24
+"""The gain that ends a search at the edge of its range, and the least that is worth a move."""
+SHIFT = 24
+"""The cost of a change of gear."""
+
+
+class Gear(Enum, shape=3):
+    """The kinds of motion. The chair must come to rest between two of them."""
+
+    NONE = 0
+    AHEAD = 1
+    BACK = 2
+    LEFT = 3
+    RIGHT = 4
+
+
+class Step(NamedTuple):
+    gear: Gear
+    turn: int
+    cost: int
+
+
+STEPS = (
+    *(Step(Gear.BACK, turn, 22) for turn in (2, -2, 0)),
+    Step(Gear.RIGHT, -1, 5),
+    Step(Gear.LEFT, 1, 5),
+    *(Step(Gear.AHEAD, turn, 7 + abs(turn)) for turn in (2, -2, 1, -1, 0)),
+)
+"""Of two that are as good, the later is tried first."""
+
+MOST_ROOM = 31
+CRAMPED = (24, 24, 24, 16, 12, 9, 7, 6, 5, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1, 1, *[0] * 12)
+"""What a step costs more, by the room round the outline."""
+TIGHT = 3
+"""A step may leave less room than this only if there was no more before it."""
+
+
+def units(mm: float, per: float = UNIT_MM) -> int:
+    return round(mm / per)
+
+
+def distance(mm: float) -> int:
+    """On the grid of distances."""
+    return round(mm * SIDE / CELL_MM)
+
+
+def _turned(x: float, y: float, turns: float) -> tuple[int, int]:
+    cos, sin = math.cos(math.tau * turns), math.sin(math.tau * turns)
+    return units(x * cos - y * sin), units(x * sin + y * cos)
+
+
+STRIDES = [_turned(STEP_MM, 0, n / HEADINGS / 2) for n in range(2 * HEADINGS)]
+"""A step ahead, by the sum of the headings before and after it."""
+SLOPES = [
+    tuple(round(16 * PULL * SIDE * f(math.tau * n / HEADINGS)) for f in (math.cos, math.sin))
+    for n in range(HEADINGS)
+]
+"""For each aim, the fall in cost from one cell to the next along x and along y, in sixteenths."""
+AIM_COST = round(PULL * SIDE * AIM_MM / (2 * CELL_MM))
+WAY_CELLS = [
+    tuple(COARSE // 2 + (each >> 4) for each in _turned(WAY_MM, 0, n / WAYS)) for n in range(WAYS)
+]
+ASTRAY = [min(3, (min(n, HEADINGS - n) + 2) // 4) for n in range(HEADINGS)]
+"""What a step costs more, by its heading from the aim."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """A rectangular outline, in metres."""
+
+    front_m: float
+    rear_m: float
+    width_m: float
+
+    def __post_init__(self) -> None:
+        require("width_m", self.width_m, 0.3, 0.9)
+        for name in "front_m", "rear_m":
+            require(name, getattr(self, name), 0.15, 0.85)
+
+    @functools.cached_property
+    def circles(self) -> list[tuple[float, float, float]]:
+        """The centres and radii, in millimetres, of twelve circles that fill the outline."""
+        front, rear, half = 1000 * self.front_m, -1000 * self.rear_m, 500 * self.width_m
+        corners = [
+            (end - math.copysign(inset, end), side * (half - inset), radius)
+            for inset, radius in ((30, 38), (half / 3, half / 3))
+            for end in (front, rear)
+            for side in (1, -1)
+        ]
+        first, last = max(0, front - half), min(0, rear + half)
+        return corners + [(first + (last - first) * n / 3, 0, half) for n in range(4)]
+
+    @functools.cached_property
+    def radii(self) -> list[int]:
+        return [distance(radius) for _, _, radius in self.circles]
+
+    @functools.cached_property
+    def probes(self) -> list[list[tuple[int, int]]]:
+        """For each heading, the centres of the circles, and last the nose, where a cost is read."""
+        places = [*((x, y) for x, y, _ in self.circles), (700 * self.front_m, 0)]
+        return [[_turned(x, y, n / HEADINGS) for x, y in places] for n in range(HEADINGS)]
+
+    @functools.cached_property
+    def weights(self) -> list[int]:
+        """What it costs to cross a cell, by its distance from the nearest thing."""
+        bands = (-60, 31), (-10, 4), (90, 2), (math.inf, 1)
+        half = 500 * self.width_m
+        return [
+            next(weight for spare, weight in bands if n * CELL_MM / SIDE < half + spare)
+            for n in range(FAR + 1)
+        ]

@@ -1,0 +1,141 @@
+"""The planner in NumPy. The gateware matches it bit for bit."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mindgate.gateware.navigate import lattice as lat
+from mindgate.gateware.navigate.lattice import COARSE, FINE, HEADINGS, RANGE, STEPS, Gear, Shape
+
+Grid = NDArray[np.int64]
+"""Indexed by y and then by x."""
+
+
+class Plan(NamedTuple):
+    """As the planner's port of that name."""
+
+    gear: Gear = Gear.NONE
+    first: int = 0
+    turn: int = 0
+    steps: int = 0
+    room: int = 0
+
+
+def _sweep(grid: Grid, weights: Grid) -> Grid:
+    """One pass along each row in turn, in which a cell may take a neighbour's value and the way from it."""
+    along = lat.SIDE * weights.cumsum(axis=1)
+    side, diagonal = lat.SIDE * weights, lat.DIAGONAL * weights
+    above, swept = np.full(len(grid) + 2, lat.DEAR), np.empty_like(grid)
+    for y, row in enumerate(grid):
+        row = np.minimum(row, above[1:-1] + side[y])
+        row = np.minimum(row, np.minimum(above[:-2], above[2:]) + diagonal[y])
+        above[1:-1] = swept[y] = np.minimum.accumulate(row - along[y]) + along[y]
+    return swept
+
+
+def _relaxed(grid: Grid, weights: Grid, rounds: int) -> Grid:
+    for _ in range(rounds):
+        grid = _sweep(_sweep(grid, weights)[::-1, ::-1], weights[::-1, ::-1])[::-1, ::-1]
+    return grid
+
+
+def distances(points: ArrayLike) -> Grid:
+    """From each cell to the nearest of these points, which are x and y in millimetres."""
+    cells = np.asarray(points, np.int64).reshape(-1, 2) // lat.CELL_MM + FINE // 2
+    x, y = cells[((cells >= 0) & (cells < FINE)).all(axis=1)].T
+    grid = np.full((FINE, FINE), lat.FAR)
+    grid[y, x] = 0
+    return _relaxed(grid, np.ones_like(grid), 1)
+
+
+def _costs(shape: Shape, near: Grid, seeds: Grid) -> Grid:
+    return _relaxed(seeds, np.array(shape.weights)[near[1::2, 1::2]], 2)
+
+
+def ways(shape: Shape, near: Grid) -> int:
+    """A bit for each way that is open, anticlockwise from ahead."""
+    seeds = np.full((COARSE, COARSE), lat.DEAR)
+    seeds[COARSE // 2, COARSE // 2] = 0
+    costs = _costs(shape, near, seeds)
+    return sum(int(costs[y, x] <= lat.OPEN[n % 4]) << n for n, (x, y) in enumerate(lat.WAY_CELLS))
+
+
+def costs(shape: Shape, near: Grid, aim: int) -> Grid:
+    """What it would cost to go on in this direction from each cell."""
+    (along_x, along_y), places = lat.SLOPES[aim], np.arange(COARSE) - COARSE // 2
+    slope = 16 * lat.AIM_COST - along_x * places - along_y * places[:, None] >> 4
+    return _costs(shape, near, slope.clip(0, None))
+
+
+class _Node(NamedTuple):
+    x: int
+    y: int
+    heading: int
+    gear: Gear
+    spent: int
+    left: int
+    """The cost that remains."""
+    room: int
+    shifted: bool
+    plan: Plan
+
+
+def plan(shape: Shape, near: Grid, aim: int, gear: Gear = Gear.NONE) -> Plan:
+    """A best-first search over `STEPS`, from a chair that is in this gear."""
+    cost, probes, radii = costs(shape, near, aim).tolist(), np.array(shape.probes), shape.radii
+    flat, circles = near.ravel(), probes[:, :-1] + 8 * FINE // 2
+
+    def measure(x: int, y: int, heading: int) -> tuple[int, int]:
+        cells = circles[heading] + (x, y) >> 3
+        room = min((flat[cells[:, 1] * FINE + cells[:, 0]] - radii).tolist())
+        nose_x, nose_y = shape.probes[heading][-1]
+        left = cost[(y >> 4) + COARSE // 2][(x >> 4) + COARSE // 2]
+        left += cost[(y + nose_y >> 4) + COARSE // 2][(x + nose_x >> 4) + COARSE // 2]
+        return min(room, lat.MOST_ROOM), left
+
+    room, start = measure(0, 0, 0)
+    best = _Node(0, 0, 0, gear, 0, start, room, False, Plan(room=lat.MOST_ROOM))
+    buckets: list[list[_Node]] = [[] for _ in range(lat.BUCKETS)]
+    buckets[lat.START_BUCKET].append(best)
+    lowest, stored, seen = lat.START_BUCKET, 1, {(0, 0, 0)}
+    while True:
+        while lowest < lat.BUCKETS and not buckets[lowest]:
+            lowest += 1
+        if lowest == lat.BUCKETS or stored > lat.NODES - len(STEPS):
+            return best.plan if start - best.left >= lat.LEAST else Plan()
+        node = buckets[lowest].pop()
+        if node.left + (node.spent >> 2) < best.left + (best.spent >> 2):
+            best = node
+        if not all(32 - RANGE <= each < RANGE - 32 for each in (node.x, node.y)):
+            if start - node.left >= lat.ENOUGH:
+                return node.plan
+            continue
+        for step in STEPS:
+            heading = (node.heading + step.turn) % HEADINGS
+            stride = lat.STRIDES[(2 * node.heading + step.turn) % (2 * HEADINGS)]
+            sign = (step.gear == Gear.AHEAD) - (step.gear == Gear.BACK)
+            x, y = node.x + sign * stride[0], node.y + sign * stride[1]
+            if (place := (x >> 4, y >> 4, heading)) in seen:
+                continue
+            room, left = measure(x, y, heading)
+            if room < lat.TIGHT and room < node.room:
+                continue
+            spent = node.spent + step.cost + lat.CRAMPED[max(0, room)]
+            spent += lat.ASTRAY[(heading - aim) % HEADINGS]
+            spent += lat.SHIFT * (node.gear not in (Gear.NONE, step.gear))
+            if (bucket := max(0, lat.START_BUCKET + (spent + left - start >> 1))) >= lat.BUCKETS:
+                continue
+            so_far = node.plan
+            shifted = node.shifted or so_far.gear not in (Gear.NONE, step.gear)
+            if not shifted and so_far.steps < lat.RUN:
+                so_far = Plan(
+                    step.gear,
+                    so_far.first if so_far.steps else step.turn,
+                    so_far.turn + step.turn * (so_far.steps < lat.LOOK),
+                    so_far.steps + 1,
+                    min(so_far.room, max(0, room)),
+                )
+            buckets[bucket].append(_Node(x, y, heading, step.gear, spent, left, room, shifted, so_far))
+            seen.add(place)
+            lowest, stored = min(lowest, bucket), stored + 1
