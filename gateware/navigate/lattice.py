@@ -16,35 +16,36 @@ FINE, COARSE = 128, 64
 """Cells across the grid of distances, and across the grid of costs, which covers the same ground."""
 SIDE, DIAGONAL = 5, 7
 """The lengths of a cell's side and diagonal, on either grid."""
-FAR, DEAR = 127, 1023
+FAR, DEAR = 127, 4095
 """The greatest distance and the greatest cost."""
 UNIT_MM = 4
 """Of a pose."""
-RANGE = 256
-"""The search stays within this many units of the start."""
 HEADINGS = 64
 WAYS = 16
 STEP_MM = 80
 NODES = 2048
-BUCKETS, START_BUCKET = 512, 192
+"""The most poses that a search keeps."""
+BUCKETS, START_BUCKET, BUCKET_BITS = 512, 320, 2
+"""Its queue has a bucket for every four of a pose's score, which starts in this one."""
 
 AIM_MM = 1900
 """How far in the chosen direction the costs fall."""
-PULL = 2
-"""Ground gained in that direction is worth a detour this many times as long."""
+PULL = 5
+"""What ground gained in that direction is worth. Open floor costs 2 to cross."""
 WAY_MM = 1300
 """A way is open if a place this far along it can be reached."""
-OPEN = 300, 170, 200, 170
+OPEN = 900, 480, 560, 480
 """At no more than this cost, for the ways of each quarter turn."""
 
-LOOK = 4
-"""The steps over which a plan's turn is given."""
-RUN = 7
-"""The steps that are counted before a change of gear, and over which its room is given."""
-ENOUGH, LEAST = 60, 24
+LOOK, ROOM, RUN = 4, 5, 7
+"""The steps over which a plan gives its turn and its room, and the most that it counts."""
+ENOUGH, LEAST = 100, 30
 """The gain that ends a search at the edge of its range, and the least that is worth a move."""
-SHIFT = 24
-"""The cost of a change of gear."""
+SHIFT, FIRST_SHIFT = 24, 60
+"""The cost of a change of gear, and of one at the first step."""
+TIGHT, SLACK = 4, 3
+"""No step leaves less room than the first, or than the second under that at the start."""
+MOST_ROOM = 63
 
 
 class Gear(Enum, shape=3):
@@ -62,6 +63,11 @@ class Step(NamedTuple):
     turn: int
     cost: int
 
+    @property
+    def sign(self) -> int:
+        """Of its travel."""
+        return (self.gear == Gear.AHEAD) - (self.gear == Gear.BACK)
+
 
 STEPS = (
     *(Step(Gear.BACK, turn, 22) for turn in (2, -2, 0)),
@@ -71,11 +77,12 @@ STEPS = (
 )
 """Of two that are as good, the later is tried first."""
 
-MOST_ROOM = 31
-CRAMPED = (24, 24, 24, 16, 12, 9, 7, 6, 5, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1, 1, *[0] * 12)
+_CRAMPED = (2, 30), (3, 23), (4, 16), (5, 14), (6, 11), (7, 9), (9, 7), (11, 5), (13, 4), (18, 3)
+CRAMPED = [
+    next(cost for most, cost in (*_CRAMPED, (27, 2), (39, 1), (MOST_ROOM, 0)) if room <= most)
+    for room in range(MOST_ROOM + 1)
+]
 """What a step costs more, by the room round the outline."""
-TIGHT = 3
-"""A step may leave less room than this only if there was no more before it."""
 
 
 def units(mm: float, per: float = UNIT_MM) -> int:
@@ -135,20 +142,27 @@ class Shape:
 
     @functools.cached_property
     def radii(self) -> list[int]:
-        return [distance(radius) for _, _, radius in self.circles]
+        """A chamfer distance is up to 8 % too long, so they are half of that longer too."""
+        return [distance(1.04 * radius) for _, _, radius in self.circles]
 
     @functools.cached_property
     def probes(self) -> list[list[tuple[int, int]]]:
         """For each heading, the centres of the circles, and last the nose, where a cost is read."""
-        places = [*((x, y) for x, y, _ in self.circles), (700 * self.front_m, 0)]
+        places = [*((x, y) for x, y, _ in self.circles), (620 * self.front_m, 0)]
         return [[_turned(x, y, n / HEADINGS) for x, y in places] for n in range(HEADINGS)]
 
     @functools.cached_property
     def weights(self) -> list[int]:
         """What it costs to cross a cell, by its distance from the nearest thing."""
-        bands = (-60, 31), (-10, 4), (90, 2), (math.inf, 1)
+        bands = (-60, 63), (-10, 12), (50, 7), (120, 5), (200, 4), (300, 3), (math.inf, 2)
         half = 500 * self.width_m
         return [
             next(weight for spare, weight in bands if n * CELL_MM / SIDE < half + spare)
             for n in range(FAR + 1)
         ]
+
+    @functools.cached_property
+    def reach(self) -> int:
+        """A search goes this many units along either axis, which keeps its probes on the grid."""
+        furthest = max(abs(each) for probes in self.probes for probe in probes for each in probe)
+        return (units(FINE * CELL_MM / 2 - STEP_MM) - furthest - 1) // 16 * 16

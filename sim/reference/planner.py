@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mindgate.gateware.navigate import lattice as lat
-from mindgate.gateware.navigate.lattice import COARSE, FINE, HEADINGS, RANGE, STEPS, Gear, Shape
+from mindgate.gateware.navigate.lattice import COARSE, FINE, HEADINGS, STEPS, Gear, Shape
 
 Grid = NDArray[np.int64]
 """Indexed by y and then by x."""
@@ -76,15 +76,25 @@ class _Node(NamedTuple):
     spent: int
     left: int
     """The cost that remains."""
-    room: int
-    shifted: bool
+    whole: bool
+    """No later step adds to its plan."""
     plan: Plan
 
 
-def plan(shape: Shape, near: Grid, aim: int, gear: Gear = Gear.NONE) -> Plan:
-    """A best-first search over `STEPS`, from a chair that is in this gear."""
-    cost, probes, radii = costs(shape, near, aim).tolist(), np.array(shape.probes), shape.radii
-    flat, circles = near.ravel(), probes[:, :-1] + 8 * FINE // 2
+def _extended(plan: Plan, step: lat.Step, room: int) -> Plan:
+    return Plan(
+        step.gear,
+        plan.first if plan.steps else STEPS.index(step),
+        plan.turn + step.turn * (plan.steps < lat.LOOK),
+        plan.steps + 1,
+        min(plan.room, max(0, room)) if plan.steps < lat.ROOM else plan.room,
+    )
+
+
+def plan(shape: Shape, near: Grid, aim: int, gear: Gear = Gear.NONE, avoid: int = 0) -> Plan:
+    """A best-first search over `STEPS`, from this gear. `avoid` has a bit for each barred first step."""
+    cost, flat = costs(shape, near, aim).tolist(), near.ravel()
+    circles, radii = np.array(shape.probes)[:, :-1] + 8 * FINE // 2, np.array(shape.radii)
 
     def measure(x: int, y: int, heading: int) -> tuple[int, int]:
         cells = circles[heading] + (x, y) >> 3
@@ -92,50 +102,42 @@ def plan(shape: Shape, near: Grid, aim: int, gear: Gear = Gear.NONE) -> Plan:
         nose_x, nose_y = shape.probes[heading][-1]
         left = cost[(y >> 4) + COARSE // 2][(x >> 4) + COARSE // 2]
         left += cost[(y + nose_y >> 4) + COARSE // 2][(x + nose_x >> 4) + COARSE // 2]
-        return min(room, lat.MOST_ROOM), left
+        return min(room, lat.MOST_ROOM), left >> 1
 
     room, start = measure(0, 0, 0)
-    best = _Node(0, 0, 0, gear, 0, start, room, False, Plan(room=lat.MOST_ROOM))
+    floor = min(lat.TIGHT, room - lat.SLACK)
+    best = _Node(0, 0, 0, gear, 0, start, False, Plan(room=lat.MOST_ROOM))
     buckets: list[list[_Node]] = [[] for _ in range(lat.BUCKETS)]
     buckets[lat.START_BUCKET].append(best)
     lowest, stored, seen = lat.START_BUCKET, 1, {(0, 0, 0)}
-    while True:
+    while stored <= lat.NODES - len(STEPS) - 1:
         while lowest < lat.BUCKETS and not buckets[lowest]:
             lowest += 1
-        if lowest == lat.BUCKETS or stored > lat.NODES - len(STEPS):
-            return best.plan if start - best.left >= lat.LEAST else Plan()
+        if lowest == lat.BUCKETS:
+            break
         node = buckets[lowest].pop()
-        if node.left + (node.spent >> 2) < best.left + (best.spent >> 2):
-            best = node
-        if not all(32 - RANGE <= each < RANGE - 32 for each in (node.x, node.y)):
+        best = min(best, node, key=lambda each: each.left + (each.spent >> 3))
+        if not (-shape.reach <= node.x < shape.reach and -shape.reach <= node.y < shape.reach):
             if start - node.left >= lat.ENOUGH:
-                return node.plan
+                break
             continue
-        for step in STEPS:
+        for number, step in enumerate(STEPS):
             heading = (node.heading + step.turn) % HEADINGS
             stride = lat.STRIDES[(2 * node.heading + step.turn) % (2 * HEADINGS)]
-            sign = (step.gear == Gear.AHEAD) - (step.gear == Gear.BACK)
-            x, y = node.x + sign * stride[0], node.y + sign * stride[1]
-            if (place := (x >> 4, y >> 4, heading)) in seen:
+            x, y = node.x + step.sign * stride[0], node.y + step.sign * stride[1]
+            place, first = (x >> 4 & 31, y >> 4 & 31, heading), not node.plan.steps
+            if place in seen or (first and avoid >> number & 1):
                 continue
             room, left = measure(x, y, heading)
-            if room < lat.TIGHT and room < node.room:
+            shifts = node.gear not in (Gear.NONE, step.gear)
+            spent = node.spent + step.cost + shifts * (lat.FIRST_SHIFT if first else lat.SHIFT)
+            spent += lat.CRAMPED[max(0, room)] + lat.ASTRAY[(heading - aim) % HEADINGS]
+            bucket = max(0, lat.START_BUCKET + (spent + left - start >> lat.BUCKET_BITS))
+            if room < floor or bucket >= lat.BUCKETS or spent > lat.DEAR:
                 continue
-            spent = node.spent + step.cost + lat.CRAMPED[max(0, room)]
-            spent += lat.ASTRAY[(heading - aim) % HEADINGS]
-            spent += lat.SHIFT * (node.gear not in (Gear.NONE, step.gear))
-            if (bucket := max(0, lat.START_BUCKET + (spent + left - start >> 1))) >= lat.BUCKETS:
-                continue
-            so_far = node.plan
-            shifted = node.shifted or so_far.gear not in (Gear.NONE, step.gear)
-            if not shifted and so_far.steps < lat.RUN:
-                so_far = Plan(
-                    step.gear,
-                    so_far.first if so_far.steps else step.turn,
-                    so_far.turn + step.turn * (so_far.steps < lat.LOOK),
-                    so_far.steps + 1,
-                    min(so_far.room, max(0, room)),
-                )
-            buckets[bucket].append(_Node(x, y, heading, step.gear, spent, left, room, shifted, so_far))
+            whole = node.whole or (shifts and not first) or node.plan.steps == lat.RUN
+            so_far = node.plan if whole else _extended(node.plan, step, room)
+            buckets[bucket].append(_Node(x, y, heading, step.gear, spent, left, whole, so_far))
             seen.add(place)
             lowest, stored = min(lowest, bucket), stored + 1
+    return best.plan if start - best.left >= lat.LEAST else Plan()
