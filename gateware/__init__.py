@@ -37,6 +37,7 @@ from .io.telemetry import Telemetry
 from .io.tune import Tune
 from .io.uart import UartRx, UartTx
 from .moved import moved
+from .navigate.planner import Planner
 from .speller.flasher import Flasher
 from .systems.analyser import Analyser, AnalyserSettings
 from .systems.bed import Bed, BedSettings
@@ -85,6 +86,7 @@ __all__ = [
     "Motor",
     "Picker",
     "Ping",
+    "Planner",
     "Point",
     "Pwm",
     "PwmMotor",

@@ -27,6 +27,7 @@ CORES: dict[str, type[wiring.Component]] = {
     "knn": gateware.Knn,
     "picker": gateware.Picker,
     "flasher": gateware.Flasher,
+    "planner": gateware.Planner,
     "guard": gateware.Guard,
     "ping": gateware.Ping,
     "lidar": gateware.Lidar,

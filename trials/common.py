@@ -48,7 +48,6 @@ def compiled(system: str, **settings: object) -> Compiled:
     """A system with these settings, and the example model if it needs one."""
     host = SYSTEMS[system]
     chosen = host.settings_class(**settings)
-    design = host.design(
-        clock_hz=host.clock_hz, settings=chosen, trained=host.trained(None, chosen)
-    )
-    return Compiled(design, clock_hz=host.clock_hz)
+    clock_hz = host.clock_for(chosen)
+    design = host.design(clock_hz=clock_hz, settings=chosen, trained=host.trained(None, chosen))
+    return Compiled(design, clock_hz=clock_hz)

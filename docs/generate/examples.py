@@ -41,6 +41,12 @@ EXAMPLES = {
         "o_valid",
         ties={"o_ready": 1},
     ),
+    "planner": Example(
+        "Keep the ways that are open, after each scan.",
+        "ways",
+        "done",
+        ties={"search": 0, "goal": 0},
+    ),
     "cyton": Example(
         "Keep the last reading and its channel.",
         "o_payload.value o_payload.channel",

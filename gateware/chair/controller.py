@@ -12,10 +12,14 @@ from ..dialogue.attendant import Attendant, Prompt, rider_signature
 from ..io.motor import FULL_SPEED
 from .centring import Centring
 from .governor import Governor
+from .guide.guide import Guide
+from .guide.offers import Guidance
 from .menu import Choice, Manoeuvre
 from .motion import Command, Response
 from .pilot import Phase, Pilot, PilotSettings
 from .rules import RULES
+from .rules.swept import SweptSteering
+from .scan.keys import Sight
 from .sensors.base import ranges_layout
 from .situation import LOOPS, SITUATION
 from .steering import Steering
@@ -33,12 +37,15 @@ class Offer(data.Struct):
     offers_right: 1
     resting: 1
     """`assist` is awake, and its menu has nothing on offer. Telemetry has no phase for that."""
+    guidance: Guidance
+    """In a chair that steers itself."""
 
 
 class Controller(wiring.Component):
     """Blinks, link health and ranges in; a command for the drive and an offer for the rider out.
 
-    The pilot asks, the `rules` and the `gate` decide what may run, and the governor how fast.
+    The pilot asks, the `rules` and the `gate` decide what may run, and the governor how fast. In a
+    chair that steers itself the pilot asks for the speeds too, and the rule `steering` grants them.
 
     Parameters
     ----------
@@ -47,12 +54,14 @@ class Controller(wiring.Component):
     headsets
         One healthy headset is enough to run on.
     pilot
-        Another component with the ports of `Pilot`. No rule relies on what it does.
+        Another component with the ports of `Pilot`, or of `Guide`. No rule relies on what it does.
 
     Members
     -------
     rider : In(rider_signature(headsets))
     ranges : In(a Range for each sensor)
+    sight : In(Sight)
+        With `lidars`.
     loops : In(LOOPS)
     command : Out(Command)
     response : In(Response)
@@ -61,14 +70,19 @@ class Controller(wiring.Component):
     """
 
     def __init__(self, settings: PilotSettings, *, headsets: int = 1, pilot: Any = None) -> None:
-        self.settings, self.pilot = settings, pilot or Pilot(settings)
+        self.settings = settings
+        self.pilot = pilot or (Guide if settings.self_steering else Pilot)(settings)
         longest_s = LONGEST_RUN_S if settings.assist else None
         self.attendant = Attendant(self.pilot, settings, headsets=headsets, longest_s=longest_s)
         self.gate = self.attendant.gate
         self.rules = {
             name: rule(settings) for name, rule in RULES.items() if rule.applies(settings)
         }
-        self.governor = Governor(settings) if settings.abilities.sets_speed else None
+        self.governor = (
+            Governor(settings)
+            if settings.abilities.sets_speed and not settings.self_steering
+            else None
+        )
         self.steering = next(
             (kind(settings) for kind in (Steering, Centring) if kind.applies(settings)), None
         )
@@ -77,6 +91,7 @@ class Controller(wiring.Component):
             {
                 "rider": In(rider_signature(headsets)),
                 "ranges": In(ranges_layout(settings)),
+                "sight": In(Sight),
                 "loops": In(LOOPS),
                 "command": Out(Command),
                 "response": In(Response),
@@ -108,6 +123,8 @@ class Controller(wiring.Component):
             now.running.backward.eq(self.rules["directions"].backward if settings.reverse else 0),
             now.level.eq(self.response.level if settings.abilities.sets_speed else FULL_SPEED),
             now.drive.eq(self.response),
+            now.sight.eq(self.sight),
+            now.barred.eq(attendant.barred),
             now.loops.eq(self.loops),
             now.health.eq(rider.health),
             now.reported.eq(rider.reported),
@@ -138,6 +155,18 @@ class Controller(wiring.Component):
             first_of(*(Mux(excused & (each == Stop.OBSTACLE), Stop.NONE, each) for each in barred))
         )
 
+        if settings.self_steering:
+            rule = self.rules["steering"]
+            assert isinstance(rule, SweptSteering)
+            wiring.connect(m, now, pilot.now)
+            m.d.comb += [
+                now.trim.eq(pilot.trim),
+                now.withheld.eq(rule.withheld),
+                now.running.backward.eq(rule.granted.wheels.backward),
+                self.command.speed.eq(rule.granted.speed),
+                self.command.trim.eq(rule.granted.trim),
+                self.offer.guidance.eq(pilot.guidance),
+            ]
         if governor := self.governor:
             m.submodules.governor = governor
             wiring.connect(m, now, governor.now)

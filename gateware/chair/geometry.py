@@ -19,6 +19,8 @@ SENSORS = {
 """In the order of their pins. docs/indoor.md shows where each sits."""
 FRONT = "front_left", "front_centre", "front_right"
 SIDES = "left", "right"
+FRONT_INBOARD_M = 0.07
+"""From each side of the outline to the forward range finder there."""
 FLANK_OVERLAP_M = 0.15
 """A flank sensor sits this far behind the axle, and a tail sensor this far ahead of it."""
 LOOP_DELAY_S = 0.02

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -43,6 +44,34 @@ class PilotSettings(CallSettings, ChairSettings):
     straight_dwell_s: float = setting(1.2, "classic: time on 0 degrees.", 0.5, 5.0)
     low_attention: int = setting(
         20, "Stop when attention and meditation are both under this; 0 for never.", 0, 100
+    )
+
+
+def pilot_ports(settings: PilotSettings) -> dict[str, wiring.Member]:
+    return {
+        **PILOT_PORTS,
+        "phase": Out(Phase),
+        "choice": Out(Choice, init={"angle": 0 if settings.assist else SIDE_ONLY}),
+        "slow": Out(1),
+        "manoeuvre": Out(Manoeuvre),
+        "backward": Out(2),
+        "pace": Out(8),
+        "offered": Out(2),
+        "resuming": Out(1),
+        "right_first": In(1),
+        "hold": In(2),
+        "offers_right": Out(1),
+        "correct": Out(2),
+    }
+
+
+def drowsy(command: Any, settings: PilotSettings) -> Value:
+    """A meditation of 0 is no reading, which is not a low one."""
+    low = settings.low_attention
+    return (
+        command.meditation.any()
+        & ~at_least(command.meditation, low)
+        & ~at_least(command.attention, low)
     )
 
 
@@ -88,34 +117,14 @@ class Pilot(wiring.Component):
         self._settings = settings
         self.consent = Consent(settings, entries=len(menu(settings))) if settings.assist else None
         self._finished = Signal()
-        super().__init__(
-            {
-                **PILOT_PORTS,
-                "phase": Out(Phase),
-                "choice": Out(Choice, init={"angle": 0 if settings.assist else SIDE_ONLY}),
-                "slow": Out(1),
-                "manoeuvre": Out(Manoeuvre),
-                "backward": Out(2),
-                "pace": Out(8),
-                "offered": Out(2),
-                "resuming": Out(1),
-                "right_first": In(1),
-                "hold": In(2),
-                "offers_right": Out(1),
-                "correct": Out(2),
-            }
-        )
+        super().__init__(pilot_ports(settings))
         self._blocked = (self.command.hazard != Stop.NONE) | self.dismiss
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        command, low = self.command, self._settings.low_attention
-        # A meditation of 0 is no reading, which is not a low one.
-        drowsy = (command.meditation != 0) & ~at_least(command.meditation, low)
-        drowsy &= ~at_least(command.attention, low)
-
+        command, sleepy = self.command, drowsy(self.command, self._settings)
         stage = Signal(Phase, init=Phase.SIDE)
-        done, stop = drowsy | command.halted, self.consent.twice if self.consent else self.blink
+        done, stop = sleepy | command.halted, self.consent.twice if self.consent else self.blink
         if self.consent:
             self._assist(m, self.consent, stage, done)
         else:
@@ -130,7 +139,7 @@ class Pilot(wiring.Component):
                 m.d.comb += self.phase.eq(Phase.SIDE)
         with m.If((stage == Phase.TURN) | (stage == Phase.DRIVE)):
             # A move that is picked while drowsy must not pulse the relays before it ends.
-            with m.If(~drowsy):
+            with m.If(~sleepy):
                 m.d.comb += command.request.eq(Mux(stage == Phase.TURN, turn, BOTH_WHEELS))
             otherwise = Mux(self._finished, Stop.FINISHED, Stop.LOW_ATTENTION)
             m.d.sync += command.why.eq(Mux(stop, Stop.BLINK, otherwise))

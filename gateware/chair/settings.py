@@ -4,20 +4,21 @@ import functools
 import math
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..errors import InputError, require
 from ..io.ping import NO_ECHO_CM
 from ..settings import setting
 from .drives import DRIVES
 from .drives.base import Abilities
 from .geometry import Stopping, whole_cm
-from .motion import Motion
+from .motion import BOTH_WHEELS, Motion
+from .scan.keys import SENSING_S, LidarKeys
 from .sensors import RANGE_FINDERS
 from .sensors.sonar import HcSr04s, Pings
 from .servo.keys import ServoKeys
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChairSettings(ServoKeys):
+class ChairSettings(LidarKeys, ServoKeys):
     """Its drive and its range finders."""
 
     drive: str = setting(
@@ -51,18 +52,20 @@ class ChairSettings(ServoKeys):
             "manoeuvres": self.manoeuvres,
             "follow_walls": self.follow_walls,
             "corrections": self.corrections,
+            "lidars": self.lidars,
             f"sensors = {self.sensors}": self.surrounded,
         }
+        self._check_lidars()
         for name, chosen in options.items():
             if chosen and not self.assist:
                 raise InputError(f"{name} needs the profile assist")
-        if self.reverse and not (self.manoeuvres and self.surrounded):
+        if self.reverse and not (self.manoeuvres and (self.surrounded or self.lidars)):
             raise InputError(
-                "reverse needs manoeuvres = true, and the rear sensor: 8 or 14 sensors"
+                "reverse needs manoeuvres = true, and a view behind: lidars, or 8 or 14 sensors"
             )
         if self.follow_walls and not self.surrounded:
             raise InputError("follow_walls needs the corner sensors: 8 or 14 sensors")
-        if self.surrounded or self.manoeuvres:
+        if self.surrounded or self.manoeuvres or self.self_steering:
             if self.creep_m_s > self.crawl_m_s:
                 raise InputError(f"creep_m_s must be at most crawl_m_s, {self.crawl_m_s:g}")
             if not self.turn_level(spin=self.reverse):
@@ -75,6 +78,29 @@ class ChairSettings(ServoKeys):
                 f"{1.25 * stopping_s:.2f}: raise it, or lower max_speed_m_s"
             )
 
+    def _check_lidars(self) -> None:
+        if not self.lidars:
+            return
+        if not (self.switched or self.self_steering):
+            raise InputError('lidars needs drive = "servo" or "switches"')
+        if self.sensors != 2:
+            raise InputError("lidars takes the place of all but two range finders: set sensors = 2")
+        if not self.self_steering:
+            return
+        own = "manoeuvres", "reverse", "follow_walls", "corrections"
+        if chosen := [name for name in own if getattr(self, name)]:
+            raise InputError(
+                f"a chair that steers itself has its own moves: leave out {', '.join(chosen)}"
+            )
+        require("width_m, in a chair that steers itself,", self.width_m, 0.3, 0.9)
+        for name, metres in {
+            "front_m": self.front_m,
+            "length_m - front_m": self.length_m - self.front_m,
+        }.items():
+            require(f"{name}, in a chair that steers itself,", metres, 0.15, 0.85)
+        require("max_speed_m_s, in a chair that steers itself,", self.max_speed_m_s, 0.1, 1.0)
+        require("creep_m_s, in a chair that steers itself,", self.creep_m_s, 0.08, 0.13)
+
     @functools.cached_property
     def abilities(self) -> Abilities:
         return DRIVES[self.drive].abilities(self)
@@ -82,7 +108,7 @@ class ChairSettings(ServoKeys):
     @functools.cached_property
     def brakes(self) -> Stopping:
         return Stopping(
-            sensing_s=RANGE_FINDERS[self.sonar].sensing_s(self),
+            sensing_s=max(RANGE_FINDERS[self.sonar].sensing_s(self), SENSING_S * self.lidars),
             relay_s=self.relay_delay_s,
             braking_m_s2=self.braking_m_s2,
             fade_s=self.abilities.fade_s,
@@ -93,6 +119,16 @@ class ChairSettings(ServoKeys):
     @property
     def switched(self) -> bool:
         return self.drive == "switches"
+
+    @property
+    def self_steering(self) -> bool:
+        """The rider chooses a way, and the chair follows it."""
+        return self.lidars and self.drive == "servo"
+
+    @property
+    def backs(self) -> bool:
+        """It can turn a wheel backwards."""
+        return self.reverse or self.self_steering
 
     @property
     def centres(self) -> bool:
@@ -106,6 +142,8 @@ class ChairSettings(ServoKeys):
     @property
     def motions(self) -> list[Motion]:
         """Those that the pilot can ask for."""
+        if self.self_steering:
+            return [m for m in Motion if m.wheels == BOTH_WHEELS]
         return [m for m in Motion if not m.backward or (self.spins if m.spins else self.reverse)]
 
     @property

@@ -111,9 +111,9 @@ def _limits(settings: ChairSettings, motion: Motion, on: int) -> list[Limit]:
 
 @functools.lru_cache(maxsize=8)
 def stopping_table(settings: ChairSettings) -> tuple[Row, ...]:
-    """A turn on the spot may also be made with either wheel held."""
+    """A turn on the spot may also be made with either wheel held. Lidars need no table."""
     absent, rows = set(SENSORS[14]) - set(SENSORS[settings.sensors]), []
-    for motion in settings.motions:
+    for motion in () if settings.lidars else settings.motions:
         straight = settings.back_level if motion.backward else settings.top_level
         top = settings.turn_level(spin=motion.spins) if motion.turns else straight
         for on in (0b11, 0b01, 0b10) if motion.spins else (motion.wheels,):

@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out
 from ..io.ping import NO_ECHO_CM
 from ..logic import at_least, smaller
 from .geometry import FRONT, SENSORS, SIDES
-from .keys import ChairKeys
 from .sensors.base import ranges_layout
+from .settings import ChairSettings
 
 _ROUND_TICKS = 64
 
@@ -30,11 +30,11 @@ Space = data.StructLayout(dict.fromkeys(PLACES, Gap))
 class Surround(wiring.Component):
     """Turns `ranges` into a `space`, at most 2 cycles later. A place with no sensor is clear.
 
-    With sensors all round, one that has just lost its echo keeps its last reading for one or two
+    With sensors all round or with lidars, one that has just lost its echo keeps its last reading for one or two
     rounds.
     """
 
-    def __init__(self, settings: ChairKeys) -> None:
+    def __init__(self, settings: ChairSettings) -> None:
         self._settings = settings
         clear = {place: {"cm": 127 if "beside" in place else NO_ECHO_CM} for place in PLACES}
         ports = {"ranges": In(ranges_layout(settings)), "space": Out(Space, init=clear)}
@@ -48,7 +48,7 @@ class Surround(wiring.Component):
         for place in places:
             gap, reading = space[place], self.ranges[place]
             m.d.comb += gap.fault.eq(reading.fault)
-            if not settings.surrounded:
+            if not (settings.surrounded or settings.lidars):
                 m.d.comb += gap.cm.eq(reading.cm)
                 continue
             heard = ~at_least(reading.cm, NO_ECHO_CM)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from amaranth import Mux, Value
 
 from ..dialogue.attendant import Prompt
-from .common import BIG_WIDTH
 from .text import WIDTH, Field, Inverse
 
 QUESTION = "HELP?"
@@ -25,10 +24,10 @@ def _instead(field: Field, when: Value, strings: Sequence[str], select: Value | 
 
 def with_call(fields: Sequence[Field], prompt: Prompt) -> list[Field]:
     """The question takes the large line and the note. `CALL` stands at the top while it is on."""
-    question = QUESTION.center(BIG_WIDTH)
     shown = [Field(0, WIDTH - 4, ["", Inverse("CALL")], prompt.calling)]
     for field in fields:
         if field.big:
+            question = QUESTION.center(max(map(len, field.strings)))
             field = _instead(field, prompt.asking, [question, Inverse(question)], prompt.cue)
         elif max(map(len, field.strings)) == WIDTH:
             field = _instead(field, prompt.asking, ["BLINK ON EACH CUE".center(WIDTH)], 0)

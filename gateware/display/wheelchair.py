@@ -79,9 +79,9 @@ def _add_manoeuvres(
     return Mux(shown, first | Cat(right, offer.manoeuvre, state), select)
 
 
-def _hints(assist: bool) -> list[str]:
+def hints(*, assist: bool) -> list[str]:
     act = "BLINK TWICE" if assist else "BLINK"
-    hints = {
+    words = {
         Phase.ASLEEP: "BLINK TWICE TO WAKE",
         Phase.WAKING: "BLINK ON EACH CUE",
         Phase.SIDE: "BLINK TO PICK",
@@ -90,7 +90,7 @@ def _hints(assist: bool) -> list[str]:
         Phase.TURN: f"{act} TO STOP",
         Phase.DRIVE: f"{act} TO STOP",
     }
-    return [*(hints.get(phase, "") for phase in Phase), "BLINK TO CARRY ON"]
+    return [*(words.get(phase, "") for phase in Phase), "BLINK TO CARRY ON"]
 
 
 def lamps(offer: Offer, *, assist: bool) -> Value:
@@ -148,7 +148,7 @@ def main_view(
         Field(3, 0, headlines, select, big=True),
         note_field(
             5,
-            _hints(assist),
+            hints(assist=assist),
             Mux(carry_on, len(Phase), Value.cast(offer.phase)),
             hazard=offer.prompt.hazard,
             reason=Mux(resting, offer.prompt.reason, Stop.NONE),

@@ -1,6 +1,7 @@
 """The wheelchair: headsets and range finders -> controller -> drive, with display and telemetry."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from amaranth import Array, Cat, Module, Mux, Signal
 from amaranth.lib import cdc, wiring
@@ -8,9 +9,15 @@ from amaranth.lib import cdc, wiring
 from ..chair.controller import Controller
 from ..chair.drives import DRIVES
 from ..chair.geometry import BANKS, SENSORS
+from ..chair.guide.offers import Notice
+from ..chair.menu import Manoeuvre
 from ..chair.pilot import Phase, PilotSettings
+from ..chair.scan.scan import Scan
 from ..chair.sensors import RANGE_FINDERS
+from ..display.chart import Chart
+from ..display.guide import guide_view
 from ..display.scope import Scope
+from ..display.text import Field
 from ..display.wheelchair import LAMPS, lamps, main_view
 from ..errors import InputError
 from ..io.telemetry import Kind
@@ -42,6 +49,8 @@ class WheelchairSettings(ReporterSettings, ScreenSettings, SensesSettings, Pilot
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.display == "none" and self.self_steering:
+            raise InputError("a chair that steers itself needs a display, for its map")
         if self.display == "none" and (self.manoeuvres or self.corrections):
             raise InputError(
                 "manoeuvres and corrections need a display, as the lamps cannot show them"
@@ -67,7 +76,16 @@ class Wheelchair(System):
         self.cues = CuePins(call=settings.call)
         self.screen = Screen(settings, clock_hz=clock_hz)
         self.reporter = Reporter(settings, clock_hz=clock_hz)
-        self._parts = self.senses, self.sensors, self.drive, self.cues, self.screen, self.reporter
+        self._parts: tuple[Any, ...] = (
+            self.senses,
+            self.sensors,
+            self.drive,
+            self.cues,
+            self.screen,
+            self.reporter,
+        )
+        self.scan = Scan(settings, clock_hz=clock_hz) if settings.lidars else None
+        self._parts += (self.scan,) if self.scan else ()
         self._loops = [pins for pins in _LOOPS if getattr(settings, pins.name)]
         pins = [ESTOP_PINS, HEARTBEAT_PINS, *self._loops]
         pins += [group for part in self._parts for group in part.pins]
@@ -110,6 +128,9 @@ class Wheelchair(System):
             cues.prompt.eq(controller.offer.prompt),
             self.heartbeat.eq(senses.watch.heartbeat & ~drive.response.runaway),
         ]
+        if scan := self.scan:
+            m.submodules.scan = scan
+            m.d.comb += [scan.tick.eq(senses.watch.tick), controller.sight.eq(scan.sight)]
         if self.screen.pins:
             self._show(m)
         else:
@@ -118,23 +139,43 @@ class Wheelchair(System):
         return m
 
     def _show(self, m: Module) -> None:
-        senses, offer = self.senses, self.controller.offer
-        text_view = Signal(init=1)
+        senses, text_view = self.senses, Signal(init=1)
         m.submodules.view_sync = cdc.FFSynchronizer(self.view, text_view, init=1)
-        fields = main_view(
+        fields, covers = self._guide_view(m) if self.settings.self_steering else (self._view(), [])
+        # The traces lie above and below the menu, which a rider must always be able to read.
+        traces = Scope(pages=3, channels=self.settings.headsets)
+        m.d.comb += senses.traced(traces)
+        self.screen.show(self, self.cues.shown(fields), [*covers, (traces, ~text_view)])
+
+    def _view(self) -> list[Field]:
+        return main_view(
             settings=self.settings,
-            offer=offer,
-            health=list(senses.watch.health),
-            eyes=senses.merge.seen,
+            offer=self.controller.offer,
+            health=list(self.senses.watch.health),
+            eyes=self.senses.merge.seen,
             ranges=self.sensors.ranges,
             unread=self.sensors.unread,
             run=self.controller.command.wheels.on,
             level=self.drive.response.level,
         )
-        # The traces lie above and below the menu, which a rider must always be able to read.
-        traces = Scope(pages=3, channels=self.settings.headsets)
-        m.d.comb += senses.traced(traces)
-        self.screen.show(self, self.cues.shown(fields), [(traces, ~text_view)])
+
+    def _guide_view(self, m: Module) -> tuple[list[Field], list[tuple[Chart, bool]]]:
+        settings, offer, watch = self.settings, self.controller.offer, self.senses.watch
+        chart = Chart(
+            (settings.front_m, settings.length_m - settings.front_m, settings.width_m / 2)
+        )
+        a_way = (offer.manoeuvre == Manoeuvre.NONE) & (offer.guidance.notice != Notice.PARK)
+        m.d.comb += [
+            chart.tick.eq(watch.tick),
+            chart.sight.eq(self.controller.sight),
+            chart.ways.eq(
+                Mux(offer.prompt.awake & (offer.phase != Phase.DRIVE), offer.guidance.ways, 0)
+            ),
+            chart.way.eq(offer.guidance.way),
+            chart.pointing.eq(a_way & (offer.phase.as_value() >= Phase.ANGLE.value)),
+        ]
+        fields = guide_view(offer=offer, health=list(watch.health), level=self.drive.response.level)
+        return fields, [(chart, True)]
 
     def _report(self, m: Module) -> None:
         settings, senses, ranges = self.settings, self.senses, self.sensors.ranges
@@ -151,7 +192,7 @@ class Wheelchair(System):
                 m.d.sync += ticks.eq(Mux(ticks == 16 * len(ring) - 1, 0, ticks + 1))
             reading = Array(ranges[name].as_value() for name in ring)[ticks[4:]]
             periodic[Kind.RANGE_RING] = Cat(reading, ticks[4:])
-        if settings.manoeuvres:
+        if settings.manoeuvres or settings.self_steering:
             periodic[Kind.MANOEUVRE] = Cat(offer.manoeuvre, wheels.backward)
         periodic[Kind.STATE] = state(
             level=self.drive.response.level,

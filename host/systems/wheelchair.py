@@ -5,6 +5,7 @@ from mindgate.gateware import InputError, Wheelchair
 from mindgate.gateware.chair.menu import ANGLES, Choice
 from mindgate.gateware.chair.pilot import Phase
 from mindgate.gateware.io.bno085 import BAUD as GYRO_BAUD
+from mindgate.gateware.io.lidar import BAUD as LIDAR_BAUD
 from mindgate.sim.physics.room import DEFAULT_ROOM
 from mindgate.sim.rigs.base import Run
 from mindgate.sim.rigs.wheelchair import WheelchairRig
@@ -33,7 +34,9 @@ class WheelchairHost(RiddenHost):
 
     def clock_for(self, settings: Any) -> float:
         gyro = settings.drive == "servo" and settings.gyro
-        return max(super().clock_for(settings), 4 * GYRO_BAUD * gyro)
+        return max(
+            super().clock_for(settings), 4 * GYRO_BAUD * gyro, 4 * LIDAR_BAUD * settings.lidars
+        )
 
     def inputs(
         self, options: argparse.Namespace, hints: Hints, settings: Any, trained: Trained

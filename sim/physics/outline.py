@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindgate.gateware.chair.geometry import FLANK_OVERLAP_M
+from mindgate.gateware.chair.geometry import FLANK_OVERLAP_M, FRONT_INBOARD_M
 from mindgate.gateware.chair.settings import ChairSettings
 
 from .room import Points, Pose, Room
 
 BEAM = math.radians(15)
-_INBOARD_M = 0.07
 _EDGE_POINTS = 100
 _PARTS = (
     *("front left corner", "left side", "rear left corner", "back"),
@@ -46,7 +45,7 @@ class Outline:
         for name, sign in ("left", 1), ("right", -1):
             side = sign * self.half_width
             mounts |= {
-                f"front_{name}": (self.front, side - sign * _INBOARD_M, 0.0),
+                f"front_{name}": (self.front, side - sign * FRONT_INBOARD_M, 0.0),
                 f"corner_{name}": (self.front, -side, sign * math.pi / 2),
                 name: (0.0, side, sign * math.pi / 2),
                 f"flank_{name}": (-FLANK_OVERLAP_M, side, 0.0),

@@ -79,7 +79,7 @@ def _decoded(layout: Any, bits: int) -> Any:
     """An offer as plain attributes, with those of its prompt, and without the cue."""
     offer = layout.from_bits(bits)
     fields = {name: offer[name] for name, _ in data.Layout.cast(layout) if name != "prompt"}
-    prompt = {name: offer.prompt[name] for name in ("asking", "calling", "awake")}
+    prompt = {name: offer.prompt[name] for name in ("asking", "calling", "awake", "reason")}
     return SimpleNamespace(**fields, **prompt)
 
 

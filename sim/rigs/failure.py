@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ..physics.chair import Chair, Touch
 from ..riders.driver import Driver
+from ..riders.traveller import Traveller
 from .base import Event
 
 
@@ -27,7 +28,9 @@ def _touch(touch: Touch, events: Sequence[Event]) -> str:
     )
 
 
-def explain(chair: Chair, rider: Driver | None, events: Sequence[Event], now: float) -> str | None:
+def explain(
+    chair: Chair, rider: Driver | Traveller | None, events: Sequence[Event], now: float
+) -> str | None:
     """None for a ride that did not fail."""
     here = _place(chair.x, chair.y)
     if chair.fell_at is not None:

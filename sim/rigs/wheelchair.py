@@ -6,7 +6,8 @@ from typing import Any
 
 from mindgate.gateware.chair.controller import Offer
 from mindgate.gateware.chair.geometry import BANKS, SENSORS
-from mindgate.gateware.chair.menu import Manoeuvre, entry_of
+from mindgate.gateware.chair.guide.offers import degrees
+from mindgate.gateware.chair.menu import Entry, Manoeuvre, entry_of
 from mindgate.gateware.io.motor import FULL_SPEED
 from mindgate.gateware.io.pwm import period_cycles
 from mindgate.gateware.systems.wheelchair import Wheelchair
@@ -20,19 +21,25 @@ from ..devices.sonar import KINDS, Sonars
 from ..devices.switch_input import SwitchInput
 from ..physics.chair import Chair
 from ..physics.honest import HonestChair
+from ..physics.lidars import lidars_on
 from ..physics.room import Room
 from ..riders.driver import Driver
 from ..riders.navigator import Navigator
+from ..riders.traveller import Traveller
 from .base import Options
 from .failure import explain
 from .ridden import Profile, RiddenRig
+from .servo import ServoModels
 
 _navigator = functools.lru_cache(maxsize=2)(Navigator)
 
 
 def _describe_move(trace: Trace, row: int, wheels: int) -> dict[str, object]:
     offer = Offer.from_bits(int(trace["offer"][row]))
-    entry = entry_of(offer.choice, offer.manoeuvre)
+    if offer.guidance.as_bits() and offer.manoeuvre == Manoeuvre.NONE:
+        entry = Entry(degrees(offer.guidance.way))
+    else:
+        entry = entry_of(offer.choice, offer.manoeuvre)
     straight = "back" if entry.manoeuvre == Manoeuvre.BACK else "ahead"
     side = ("right" if entry.degrees < 0 else "left") if entry.degrees else straight
     kind = {} if entry.runs_on else {"manoeuvre": entry.manoeuvre.name.lower()}
@@ -44,7 +51,7 @@ class WheelchairRig(RiddenRig):
     """Without a room the sensors see open space, and there is no model rider."""
 
     scenario_s = 900.0
-    rider: Driver | None
+    rider: Driver | Traveller | None
 
     def __init__(
         self,
@@ -57,7 +64,9 @@ class WheelchairRig(RiddenRig):
         super().__init__(board, design, options, who)
         settings, seed = self.settings, options.seed
         self.log.describe_move = _describe_move
-        self.motors = board.plug(self._make_drivers())
+        servo = settings.drive == "servo"
+        self.servo = ServoModels(board, settings, room, seed=seed) if servo else None
+        self.motors = self.servo.bridges if self.servo else board.plug(self._make_drivers())
         self.sonars = board.plug(
             Sonars(
                 settings.sensors,
@@ -67,26 +76,37 @@ class WheelchairRig(RiddenRig):
                 ring=max(0, settings.sensors - len(BANKS[0])),
             )
         )
-        if settings.reverse and not settings.switched:
+        if settings.reverse and not (settings.switched or servo):
             board.plug(Reversers(self.motors, lambda: bool(self.chair and self.chair.moving)))
         self._open = dict.fromkeys({"bumper", "floor_sensor"} & {*design.signature.members}, False)
         for loop in self._open:
             board.set(loop, 0)
-        self.supply = Supply()
-        self.chair: Chair | None = None
-        if room:
-            supply = board.plug(self.supply)
-            kind = HonestChair if options.world == "honest" else Chair
-            self.chair = kind(room, self.motors, settings, seed=seed, supply=supply)
+        self.supply = self.servo.supply if self.servo else Supply()
+        self.chair = self._make_chair(room) if room else None
+        self.lidars = lidars_on(self.chair, settings, seed) if settings.lidars else []
+        for lidar in self.lidars:
+            board.plug(lidar)
+        if self.chair or self.servo or self.lidars:
             self.step_s = 0.02
-            if self.scripted:
-                navigator = _navigator(self.chair.room, settings)
-                habits = self.who.habits
-                driver = Driver(
-                    self.wearer, design, self.chair, navigator, habits=habits, seed=seed
-                )
-                self.rider = board.plug(driver)
+        if self.chair and self.scripted:
+            self.rider = board.plug(self._make_rider(self.chair))
         self._next_speed = 0.0
+
+    def _make_chair(self, room: Room) -> Chair:
+        if self.servo:
+            return self.servo.chair
+        kind, supply = (
+            HonestChair if self.options.world == "honest" else Chair,
+            self.board.plug(self.supply),
+        )
+        return kind(room, self.motors, self.settings, seed=self.options.seed, supply=supply)
+
+    def _make_rider(self, chair: Chair) -> Driver | Traveller:
+        habits, seed = self.who.habits, self.options.seed
+        if self.settings.self_steering:
+            return Traveller(self.wearer, self.design, chair, habits=habits, seed=seed)
+        navigator = _navigator(chair.room, self.settings)
+        return Driver(self.wearer, self.design, chair, navigator, habits=habits, seed=seed)
 
     def lamps(self) -> MenuLamps:
         """What a person reads where there is no display."""
@@ -125,7 +145,7 @@ class WheelchairRig(RiddenRig):
                 if sensed[loop] != was_open:
                     self._open[loop] = sensed[loop]
                     self.board.set(loop, sensed[loop])
-        else:
+        elif not self.servo:
             del self.motors.demands[:-10_000]
         self.let_rider_think()
         if demand.relays and now >= self._next_speed:

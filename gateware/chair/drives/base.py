@@ -74,7 +74,7 @@ class Drive(wiring.Component):
 
         def turn(aside: float) -> int:
             """A chair that creeps holds its outermost corner to that speed."""
-            if not settings.surrounded:
+            if not (settings.surrounded or getattr(settings, "lidars", False)):
                 return settings.level(settings.turn_speed_m_s)
             arm = settings.track_m / 2 + aside
             return math.floor(creep * min(1, arm / settings.corner_m(aside)))

@@ -5,6 +5,7 @@ from .clearance import Clearance
 from .loop import Bumper, Floor
 from .manoeuvres import Directions, Manoeuvres
 from .simple import DriveFault, Restart
+from .swept import SweptMenu, SweptSteering
 
 RULES: dict[str, type[Rule]] = {
     "drive_fault": DriveFault,
@@ -13,5 +14,7 @@ RULES: dict[str, type[Rule]] = {
     "directions": Directions,
     "manoeuvres": Manoeuvres,
     "clearance": Clearance,
+    "swept": SweptMenu,
+    "steering": SweptSteering,
     "restart": Restart,
 }

@@ -8,6 +8,7 @@ from ...control.stop import Stop
 from ...logic import at_least
 from ...rom import Rom
 from ..motion import BOTH_WHEELS
+from ..settings import ChairSettings
 from ..stopping import Limit, stopping_table, too_near
 from .base import Rule
 
@@ -19,6 +20,10 @@ class Clearance(Rule):
     it, it advises holding the other. The chair then turns about the held wheel, which takes that end
     of it away from the thing. So it works its way through a door or round a narrow corridor.
     """
+
+    @classmethod
+    def applies(cls, settings: ChairSettings) -> bool:
+        return not settings.lidars
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -99,7 +99,7 @@ class SafetyLoop(Rule):
         m.submodules.steady = steady = self.steady
         m.submodules.odometer = self.odometer
         m.d.comb += [steady.tick.eq(now.tick), steady.restart.eq(is_open)]
-        retreats = self._retreats(m) if settings.reverse or settings.abilities.pivots_spin else 0
+        retreats = self._retreats(m) if settings.backs or settings.abilities.pivots_spin else 0
         with m.If(self._tripped):
             m.d.comb += self.barred.eq(Mux(retreats, Stop.NONE, self.reason))
         return m
