@@ -14,7 +14,8 @@ BRISK = 32 * FINE
 HASTE = 4
 """A wheel that should be `BRISK` has a stall counted this many times as quickly."""
 RUNAWAY_M_S = 0.17
-RUNAWAY_PERIODS = 4
+RUNAWAY_PERIODS = 2
+"""So few that a wheel which spins is not first taken for a fault of the gyro."""
 _WRONG_WAY = 4 * FINE
 
 
