@@ -7,10 +7,14 @@ from mindgate.gateware.bed.controller import BedController
 from mindgate.gateware.bed.pilot import BedPilot
 from mindgate.gateware.bed.rules import BedRules
 from mindgate.gateware.chair.controller import Controller
+from mindgate.gateware.chair.drives.servo import Servo
 from mindgate.gateware.chair.drives.switched import Switched
 from mindgate.gateware.chair.rules.clearance import Clearance
 from mindgate.gateware.chair.rules.loop import SafetyLoop
 from mindgate.gateware.chair.rules.manoeuvres import Directions, Manoeuvres
+from mindgate.gateware.chair.servo.compass import Compass
+from mindgate.gateware.chair.servo.loop import SpeedLoop
+from mindgate.gateware.chair.servo.watch import WheelWatch
 from mindgate.gateware.chair.surround import Surround
 from mindgate.gateware.control.gate import Gate
 from mindgate.gateware.control.limits import RunLimits
@@ -151,6 +155,14 @@ DELETIONS = {
             "pwm.o.replicate(2) & ~late",
             "(pwm.o.replicate(2) | late)",
         ),
+    },
+    ("servo", "The drive"): {
+        "a pause shorts the motors": (Servo.elaborate, " & command.speed.any()", ""),
+        "the brakes let go first": (Servo.elaborate, " & release.expired", ""),
+        "no reversal under power": (SpeedLoop.elaborate, " & (self.duty == 0)", ""),
+        "a stall": (WheelWatch.elaborate, "stalls + more", "stalls"),
+        "a runaway is held": (WheelWatch.elaborate, "m.If(~self.runaway)", "m.If(1)"),
+        "a silent gyro": (Compass.elaborate, "silent.expired | ", ""),
     },
     ("bare switched", "The drive"): {
         "rest": (Switches.elaborate, "rest.expired & ", ""),

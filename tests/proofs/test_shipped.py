@@ -14,11 +14,12 @@ SHIPPED = {
     "switched": WheelchairSettings(**SWITCHED | {"floor_sensor": True}),
     "bare switched": WheelchairSettings(**BARE_SWITCHED | {"bumper": True}),
     "eight sensors": WheelchairSettings(sensors=8, headsets=1, manoeuvres=True, bumper=True),
+    "servo": WheelchairSettings(drive="servo", headsets=1),
     "bed": BedSettings(call=True, display="ssd1306_i2c"),
     "classic bed": BedSettings(profile="classic", relay_active_low=True),
 }
 OWN = {"The stopping table", "The drive", "Manoeuvres", "The loops"}
-ONLY = dict.fromkeys(("bare switched", "eight sensors"), OWN)
+ONLY = dict.fromkeys(("bare switched", "eight sensors"), OWN) | {"servo": {"The drive"}}
 """These do not ship as they are, and add only what the others do not have."""
 QUICK = {
     "default": {"Hazards", "The stopping table", "A confirmed choice", "The end of every run"},

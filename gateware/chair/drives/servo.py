@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from ...control.stop import Stop, first_of
 from ...errors import InputError
@@ -166,19 +166,18 @@ class Servo(Drive):
         m.d.comb += [response.level.eq(level), response.reached.eq(level)]
 
     def _faults(self, m: Module) -> None:
-        response, watches, why = self.response, self.watches, Signal(Stop)
-        runaway = Cat(each.runaway for each in watches).any()
-        found = first_of(
-            Mux(Cat(w.stalled & w.miscounts for w in watches).any(), Stop.ENCODER_FAULT, Stop.NONE),
-            Mux(Cat(each.stalled for each in watches).any(), Stop.WHEEL_BLOCKED, Stop.NONE),
-            Mux(self.compass.fault if self.compass else 0, Stop.GYRO_FAULT, Stop.NONE),
-        )
-        with m.If(runaway):
-            m.d.sync += why.eq(Stop.RUNAWAY)
-        with m.Elif(~response.fault | (self.command.wheels.on == 0)):
-            m.d.sync += why.eq(found)
+        response, watches = self.response, self.watches
+        found = {
+            Stop.ENCODER_FAULT: Cat(each.stalled & each.miscounts for each in watches).any(),
+            Stop.WHEEL_BLOCKED: Cat(each.stalled for each in watches).any(),
+            Stop.GYRO_FAULT: self.compass.fault if self.compass else Const(0),
+        }
+        held = Signal(len(found))
+        with m.If(~held.any() | (self.command.wheels.on == 0)):
+            m.d.sync += held.eq(Cat(found.values()))
+        faults = [(Stop.RUNAWAY, response.runaway), *zip(found, held, strict=True)]
         m.d.comb += [
-            response.why.eq(why),
-            response.fault.eq(why != Stop.NONE),
-            response.runaway.eq(runaway),
+            response.runaway.eq(Cat(each.runaway for each in watches).any()),
+            response.why.eq(first_of(*(Mux(flag, why, Stop.NONE) for why, flag in faults))),
+            response.fault.eq(response.runaway | held.any()),
         ]

@@ -14,7 +14,8 @@ class PairRamp(wiring.Component):
     """Moves both `targets` to the `command` along a straight line, so that they arrive together.
 
     The wheel with further to go sets the pace, and the other follows by Bresenham's method. While
-    `driving` is low the targets are the `measured` speeds.
+    `driving` is low the targets are seven eighths of the `measured` speeds: a wheel that is braking
+    has lost about that much by the time a new duty reaches it.
     """
 
     command: In(Command)
@@ -50,7 +51,9 @@ class PairRamp(wiring.Component):
         both = ~owed[-1] & short.any()
 
         with m.If(~self.driving):
-            m.d.sync += [targets.eq(self.measured), owed.eq(0)]
+            m.d.sync += owed.eq(0)
+            for target, measured in zip(targets, self.measured, strict=True):
+                m.d.sync += target.eq(measured - (measured >> 3))
         with m.Elif(self._ticker.tick & long.any()):
             m.d.sync += odd.eq(~odd)
             with m.If(slows | odd):
