@@ -13,6 +13,8 @@ SECTIONS = (
     "silent",
     "course",
     "slow_rider",
+    "drive",
+    "honest",
     "faults",
     "bed",
     "call",

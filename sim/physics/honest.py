@@ -28,7 +28,6 @@ class Conditions:
     rider_kg: float = assumed.RIDER_KG
     grip: float = assumed.GRIP
     slope: float = 0.0
-    hears_itself: bool = True
 
 
 class HonestChair(Chair):
@@ -70,7 +69,7 @@ class HonestChair(Chair):
         self._tyre_sizes = [tyre * gain / self.gains[0] for gain in self.gains]
         load_n = (1 - assumed.DRIVEN_SHARE) * weight / 2
         self.castors = [Castor(x, y, load_n, chance) for x, y in self._tyres[:2].tolist()]
-        self._own_echoes = self._housings_heard() if given.hears_itself else {}
+        self.own_echoes = self._housings_heard()
         if not settings.switched:
             for wheel in self._wheels:
                 wheel.release_s = assumed.RELEASE_S
@@ -102,7 +101,7 @@ class HonestChair(Chair):
         return heard
 
     def _echo(self, sensor: str) -> float:
-        return min(super()._echo(sensor), self._own_echoes.get(sensor, math.inf))
+        return min(super()._echo(sensor), self.own_echoes.get(sensor, math.inf))
 
     def _roll(self, seconds: float) -> None:
         before = self.turning_m_s

@@ -19,7 +19,6 @@ from ..devices.panel import Panel
 from ..devices.serial import Burst, SerialSink, SerialSource
 from ..devices.ssd1306 import Ssd1306Panel
 from ..people.wearer import Wearer
-from ..physics.honest import Conditions
 
 Event = dict[str, Any]
 
@@ -50,8 +49,6 @@ class Options:
     """Model the display, which is slow. The model rider does not need it."""
     world: str = "ideal"
     """A chair's physics: one of `WORLDS`. One with `drive = "servo"` is always in the honest world."""
-    conditions: Conditions | None = None
-    """Those of the honest world."""
     manual: InitVar[bool] = False
     """The name that `keyboard` had in earlier releases."""
 

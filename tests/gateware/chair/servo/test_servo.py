@@ -57,7 +57,8 @@ def test_a_pause_brakes_and_it_takes_up_again_without_a_jolt():
         speeds = []
         rig.run(1, until=lambda: speeds.append(rig.chair.speed))
         assert 0.25 < min(speeds) < 0.38 and speeds[-1] == pytest.approx(0.56, abs=0.03)
-        assert max(b - a for a, b in zip(speeds, speeds[5:], strict=False)) < 0.1
+        hardest_m_s2 = max(b - a for a, b in zip(speeds, speeds[5:], strict=False)) / 0.1
+        assert hardest_m_s2 < 2 * rig.settings.acceleration_m_s2
 
 
 @pytest.mark.parametrize("levels", [(14, 14), (60, 60), (-20, 20)])
