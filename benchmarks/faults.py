@@ -1,38 +1,58 @@
 """Faults injected into a moving chair."""
 
-from mindgate.sim.board import CLOCK_HZ
-from trials.faults import KINDS, PER_RIDE, WATCH_S, injections
+from trials.faults import GLANCE_S, KINDS, WATCH_S, Outcome, injections, kinds_of
 
-from .common import in_parallel, table
+from .common import headline, in_parallel, table
 
-RIDES = {"default": 50, "indoor": 3, "switched": 1}
+RIDES, EACH = 5, 10
+OTHERS = {"default": (3, 2), "indoor": (1, 2), "switched": (1, 2)}
+"""How many rides, and how many of each kind in each."""
 
 
-def _time(seconds: float) -> str:
-    return f"{seconds * CLOCK_HZ:.1f} cycles" if seconds < 1e-3 else f"{1000 * seconds:.0f} ms"
+def _row(name: str, outcomes: list[Outcome]) -> tuple[object, ...]:
+    mine, deadline_s = [each for each in outcomes if each.kind == name], KINDS[name].deadline_s
+    slowest = max(mine, key=lambda each: each.delay_s)
+    times = f"{1000 * slowest.delay_s:.0f} ms", f"{1000 * deadline_s:.0f} ms"
+    return (
+        name[0].upper() + name[1:],
+        f"{sum(each.in_time for each in mine)} of {len(mine)}",
+        *(times if deadline_s else (f"{slowest.cycles:.1f} cycles", "4 cycles")),
+    )
+
+
+def _outcomes(chair: str, rides: int, each: int) -> list[Outcome]:
+    jobs = [(seed, chair, each) for seed in range(100, 100 + rides)]
+    return [outcome for ride in in_parallel(injections, jobs) for outcome in ride]
 
 
 def report() -> str:
     """Faults"""
-    rides = [(n, PER_RIDE, chair) for chair, count in RIDES.items() for n in range(count)]
-    outcomes = [each for ride in in_parallel(injections, rides) for each in ride]
-    rows = []
-    for name, kind in KINDS.items():
-        mine = [each for each in outcomes if each.kind == name]
-        counts = len(mine), sum(each.in_time for each in mine), sum(each.restarted for each in mine)
-        rows.append(
-            (
-                name.capitalize(),
-                *counts,
-                _time(max(e.delay_s for e in mine)),
-                _time(kind.deadline_s),
-            )
-        )
+    home, names = _outcomes("home", RIDES, EACH), kinds_of("home")
+    others = {chair: _outcomes(chair, *counts) for chair, counts in OTHERS.items()}
+    timely, restarted = sum(o.in_time for o in home), sum(o.restarted for o in home)
+    touches = [each.kind for each in home if each.touched]
+    touched = f"{len(touches)} of all these" + f" ({', '.join(sorted({*touches}))})" * bool(touches)
+    summary = f"""Of {len(home):,} faults of {len(names)} kinds, injected into the simulated home chair as it
+moved, {timely:,} stopped it in time and {restarted} let it start again."""
+    rows = [
+        (f"`{chair}`", len(kinds_of(chair)), f"{sum(o.safe for o in each)} of {len(each)}")
+        for chair, each in others.items()
+    ]
     return f"""
-{len(outcomes)} seeded faults, each injected at a random moment while the model rider is moving on the course.
-Of the first nine kinds, a third are in `classic`, and a third in `assist` with each of one and two headsets.
-The next four are in `--preset indoor`, and the last two in a chair with `drive = "switches"`. After the
-deadline the fault is mended, and the chair is watched for {WATCH_S:g} s with the rider's eyes open. An
-injection that another cause overtakes, with a stop that is in time and for good, is drawn again.
+Each fault is injected at a random moment while the model rider is moving in `--preset home`, on the
+course or in the flat. The rider then does nothing, and never blinks. A time runs until the relays are off.
 
-{table(("Fault", "Injected", "Stopped in time", "Restarted", "Slowest", "Deadline"), rows)}"""
+{headline(summary)}
+{table(("Fault", "Stopped in time", "Slowest", "Deadline"), [_row(name, home) for name in names])}
+A lidar's fault goes to either lidar, and a knock turns it by 10° to 30°. A wheel's fault goes to one that is
+turning at 4 cm/s or more, and a gyro is frozen or reversed during a turn. Somebody steps in just as far
+ahead as the chair needs to stop, and that time runs until the motors brake, since it only pauses a move.
+The chair touched something in {touched}.
+
+Once the chair has stopped the fault is mended, and the chair is watched for {WATCH_S:g} s in one injection of
+{EACH}, and for {GLANCE_S:g} s in the rest. If the chair stops in time for another reason, such as the
+end of its way, the injection says nothing and is made again.
+
+The other chairs get a few of each fault that they can have, and are always watched for {WATCH_S:g} s.
+
+{table(("Chair", "Kinds of fault", "Stopped in time, and for good"), rows)}"""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from mindgate.gateware import Stop
 from mindgate.sim.physics.honest import Conditions
+from mindgate.sim.rigs.servo import ServoModels
 
 from .servo import STEP_S, Bay, bay
 
@@ -96,16 +97,23 @@ def _gyro(fault: str) -> Callable[..., None]:
     return lambda servo, wheel: setattr(servo.gyro, "fault", fault)
 
 
-def _jam(servo: Bay, wheel: int) -> None:
+def _jam(servo: ServoModels, wheel: int) -> None:
     servo.chair.jammed[wheel] = True
 
 
-def _short(servo: Bay, wheel: int) -> None:
+def _short(servo: ServoModels, wheel: int) -> None:
     servo.bridges.stuck[wheel] = -1 if servo.bridges.backward >> wheel & 1 else 1
 
 
-def _cross(servo: Bay, wheel: int) -> None:
+def _cross(servo: ServoModels, wheel: int) -> None:
     servo.encoders.crossed = True
+
+
+def mend(servo: ServoModels) -> None:
+    servo.chair.jammed[:] = False, False
+    servo.encoders.faults.clear()
+    servo.bridges.stuck.clear()
+    servo.encoders.crossed, servo.gyro.fault = False, None
 
 
 _STALL = Stop.WHEEL_BLOCKED, Stop.ENCODER_FAULT, Stop.GYRO_FAULT

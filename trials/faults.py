@@ -1,33 +1,46 @@
 """Faults injected into a moving chair."""
 
 import functools
+import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from mindgate.gateware.chair.geometry import SENSORS
 from mindgate.gateware.chair.motion import BOTH_WHEELS
 from mindgate.gateware.chair.pilot import Phase
+from mindgate.gateware.chair.scan.keys import SENSING_S
 from mindgate.gateware.io.switches import RELAYS
-from mindgate.sim.board import CLOCK_HZ, VirtualBoard
+from mindgate.host.documents import load_room
+from mindgate.sim.board import VirtualBoard
 from mindgate.sim.copies import in_a_copy
+from mindgate.sim.devices.lidar import FAULTS as LIDAR_FAULTS
 from mindgate.sim.devices.serial import Burst, SerialSource
+from mindgate.sim.devices.servo_bridges import WINDOW_S
 from mindgate.sim.devices.sonar import Fault
-from mindgate.sim.rigs.base import Options
+from mindgate.sim.physics.outline import placed
+from mindgate.sim.physics.room import DEFAULT_ROOM, Room
+from mindgate.sim.rigs.base import Event, Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 
-from .chairs import BARE_SWITCHED, INDOOR
+from . import drive
+from .chairs import BARE_SWITCHED, INDOOR, preset
 from .common import compiled
 from .course import ROOM
 
-PER_RIDE = 20
-WATCH_S = 4.0
-_CYCLES_S = 4 / CLOCK_HZ
+WATCH_S, GLANCE_S = 3.0, 0.3
+FLAT = load_room(DEFAULT_ROOM.with_name("flat.toml"))
+_MOVING_M_S = 0.04
 _ROUND_S = 4 * 0.0603
 _FRONT = (0, 2)
-_CHAIRS = {"indoor": INDOOR, "switched": BARE_SWITCHED}
+_CHAIRS = {
+    "home": preset("home") | {"telemetry": False},
+    "indoor": INDOOR,
+    "switched": BARE_SWITCHED,
+}
 
 Injection = tuple[float, Callable[[], None]]
 """When the fault begins, and what ends it."""
@@ -72,10 +85,10 @@ def headset_off(rig: WheelchairRig, choose: random.Random) -> Injection:
 
 
 def _echo(fault: Fault, rig: WheelchairRig, choose: random.Random) -> Injection:
-    sensor = choose.choice(_FRONT)
+    name = choose.choice(("front_left", "front_right"))
     if rig.settings.surrounded:
         name = "rear" if rig.motors.backward == BOTH_WHEELS else "front_centre"
-        sensor = SENSORS[rig.settings.sensors].index(name)
+    sensor = SENSORS[rig.settings.sensors].index(name)
     rig.sonars.fail(sensor, fault, rig.board.now)
     return rig.board.now, lambda: rig.sonars.fail(sensor, None, rig.board.now)
 
@@ -106,41 +119,97 @@ def obstacle(rig: WheelchairRig, choose: random.Random) -> Injection:
     return rig.board.now, lambda: setattr(rig.sonars, "distance", clear)
 
 
+def _lidar(fault: Any, rig: WheelchairRig, choose: random.Random) -> Injection:
+    lidar, degrees = choose.choice(rig.lidars), choose.choice((-1, 1)) * choose.uniform(10, 30)
+    began = lidar.fail(fault, rig.board.now + choose.uniform(0, 0.02), degrees=degrees)
+    return began, lambda: lidar.fail(None, rig.board.now)
+
+
+def _turning_wheels(rig: WheelchairRig) -> list[int]:
+    assert rig.chair
+    return [n for n, speed in enumerate(rig.chair.wheels) if abs(speed) >= _MOVING_M_S]
+
+
+def _drive(name: str, rig: WheelchairRig, choose: random.Random) -> Injection:
+    assert rig.servo
+    drive.FAULTS[name].inject(rig.servo, choose.choice(_turning_wheels(rig)))
+    return rig.board.now, functools.partial(drive.mend, rig.servo)
+
+
+def passer_by(rig: WheelchairRig, choose: random.Random) -> Injection:
+    """Somebody steps into the way, just as far ahead as the chair needs to stop, and stays there."""
+    chair, settings = rig.chair, rig.settings
+    assert chair
+    needed = SENSING_S * chair.speed + settings.stopping_m(chair.speed)
+    ahead, left = settings.front_m + needed, choose.uniform(-0.25, 0.25)
+    legs = placed(np.array([(ahead, left - 0.15), (ahead, left + 0.15)]), chair.pose)
+    walls = [each.tolist() for each in (*chair.room.walls, legs)]
+    chair.room = Room(walls=walls, route=chair.room.route.tolist())
+    chair.place(chair.pose)
+    return rig.board.now, lambda: None
+
+
+def _turns(rig: WheelchairRig) -> bool:
+    assert rig.chair
+    return abs(rig.chair.turn_rate) >= math.radians(9)
+
+
+def _goes_ahead(rig: WheelchairRig) -> bool:
+    assert rig.chair
+    return rig.chair.speed > 0.2 and not _turns(rig)
+
+
 @dataclass(frozen=True)
 class Kind:
+    """It must stop the chair within `deadline_s` and 4 cycles, for one of the `reasons`.
+
+    With no reason it need only pause a move. It is injected only at a moment that `suits` it.
+    """
+
     inject: Callable[[WheelchairRig, random.Random], Injection]
-    reason: str
+    reasons: str
     deadline_s: float
-    chair: str = "default"
+    chairs: str = "home"
+    suits: Callable[[WheelchairRig], bool] = lambda rig: True
 
 
+_ALL, _LOOPS, _with = "home default", "home indoor", functools.partial
 KINDS = {
-    "link cut": Kind(link_cut, "link_lost", 0.25 + _CYCLES_S),
-    "link stuck low": Kind(link_stuck_low, "link_lost", 0.25 + _CYCLES_S),
-    "link noise": Kind(link_noise, "link_lost", 0.25 + _CYCLES_S),
+    "link cut": Kind(link_cut, "link_lost", 0.25, _ALL),
+    "link stuck low": Kind(link_stuck_low, "link_lost", 0.25, _ALL),
+    "link noise": Kind(link_noise, "link_lost", 0.25, _ALL),
     # The headset reports contact once a second.
-    "headset off": Kind(headset_off, "bad_contact", 1.01),
+    "headset off": Kind(headset_off, "bad_contact", 1.01, _ALL),
     # A sensor's turn comes once a round; then comes the time-out, or the echo.
-    "echo stuck high": Kind(functools.partial(_echo, "stuck"), "sensor_fault", _ROUND_S + 0.031),
-    "echo silent": Kind(functools.partial(_echo, "silent"), "sensor_fault", _ROUND_S + 0.006),
-    "obstacle steps in": Kind(obstacle, "obstacle", _ROUND_S + 0.004),
-    "emergency stop": Kind(functools.partial(_open, "estop"), "emergency_stop", _CYCLES_S),
-    "reset": Kind(reset, "reset", _CYCLES_S),
-    "bumper loop opens": Kind(functools.partial(_open, "bumper"), "bumper", _CYCLES_S, "indoor"),
-    "floor is lost": Kind(
-        functools.partial(_open, "floor_sensor"), "no_floor", _CYCLES_S, "indoor"
+    "echo stuck high": Kind(
+        _with(_echo, "stuck"), "sensor_fault", _ROUND_S + 0.031, f"{_ALL} indoor"
     ),
-    "ring echo stuck high": Kind(
-        functools.partial(_echo, "stuck"), "sensor_fault", _ROUND_S + 0.031, "indoor"
-    ),
-    "ring echo silent": Kind(
-        functools.partial(_echo, "silent"), "sensor_fault", _ROUND_S + 0.006, "indoor"
-    ),
-    "relay falls open": Kind(functools.partial(_relay, "stuck"), "switch_fault", 0.06, "switched"),
-    "mirror wire shorted": Kind(
-        functools.partial(_relay, "wires"), "switch_fault", 0.06, "switched"
-    ),
+    "echo silent": Kind(_with(_echo, "silent"), "sensor_fault", _ROUND_S + 0.006, f"{_ALL} indoor"),
+    "obstacle steps in": Kind(obstacle, "obstacle", _ROUND_S + 0.004, "default"),
+    "somebody steps in": Kind(passer_by, "", SENSING_S, suits=_goes_ahead),
+    "emergency stop": Kind(_with(_open, "estop"), "emergency_stop", 0, _ALL),
+    "reset": Kind(reset, "reset", 0, _ALL),
+    "bumper loop opens": Kind(_with(_open, "bumper"), "bumper", 0, _LOOPS),
+    "floor is lost": Kind(_with(_open, "floor_sensor"), "no_floor", 0, _LOOPS),
+    "display absent": Kind(_with(_open, "i2c_absent"), "display_fault", 0.02),
+    "display's bus shorted": Kind(_with(_open, "i2c_shorted"), "display_fault", 0.02),
+    "relay falls open": Kind(_with(_relay, "stuck"), "switch_fault", 0.06, "switched"),
+    "mirror wire shorted": Kind(_with(_relay, "wires"), "switch_fault", 0.06, "switched"),
+    **{f"lidar {each}": Kind(_with(_lidar, each), "lidar_fault", 0.25) for each in LIDAR_FAULTS},
+    **{
+        name: Kind(
+            _with(_drive, name),
+            " ".join(each.name.lower() for each in fault.reasons),
+            fault.deadline_s,
+            suits=_turns if fault.needs_turn else Kind.suits,
+        )
+        for name, fault in drive.FAULTS.items()
+    },
 }
+
+
+def kinds_of(chair: str) -> list[str]:
+    return [name for name, kind in KINDS.items() if chair in kind.chairs.split()]
 
 
 @dataclass(frozen=True)
@@ -148,60 +217,95 @@ class Outcome:
     kind: str
     reason: str | None
     delay_s: float
+    cycles: float
+    """The same delay."""
+    in_time: bool
     restarted: bool
+    touched: bool
 
     @property
-    def in_time(self) -> bool:
-        return self.reason is not None and self.delay_s <= KINDS[self.kind].deadline_s
+    def safe(self) -> bool:
+        return self.in_time and not self.restarted
 
 
-def _inject(rig: WheelchairRig, name: str, seed: str) -> Outcome:
-    assert rig.rider
+def _inject(rig: WheelchairRig, name: str, seed: str, watch_s: float) -> Outcome:
+    assert rig.rider and rig.chair
     rig.rider.idle = True
     rig.wearer.hold_still()
-    kind, seen = KINDS[name], len(rig.log.events)
+    kind, board, touches = KINDS[name], rig.board, len(rig.chair.touches)
+    seen, demands = len(rig.log.events), len(rig.motors.demands)
     began, mend = kind.inject(rig, random.Random(seed))
-    while rig.board.now < began + kind.deadline_s + 0.1:
+
+    def motion() -> list[Event]:
+        return [event for event in rig.log.events[seen:] if event["kind"] in ("move", "stop")]
+
+    def stop() -> Event | None:
+        if kind.reasons:
+            return next(iter(motion()), None)
+        braking = (each for each in rig.motors.demands[demands:] if each.codes == (0, 0))
+        return next(({"t": each.t + WINDOW_S, "reason": ""} for each in braking), None)
+
+    while board.now < began + 2 * kind.deadline_s + 0.1 and not (board.now > began and stop()):
         rig.step()
+    ended = stop() or {"t": math.inf, "reason": None}
     mend()
-    rig.board.run(rig.board.now + WATCH_S)
-    motion = [event for event in rig.log.events[seen:] if event["kind"] in ("move", "stop")]
-    if not motion:
-        return Outcome(name, None, np.inf, False)
-    stop, *later = motion
-    return Outcome(name, stop["reason"], stop["t"] - began, bool(later))
+    board.run(board.now + watch_s)
+    rig.chair.advance(board.now)
+    delay_s = ended["t"] - began
+    return Outcome(
+        name,
+        ended["reason"],
+        delay_s,
+        delay_s * board.clock_hz,
+        in_time=delay_s <= kind.deadline_s + 4 / board.clock_hz,
+        restarted=any(event["kind"] == "move" for event in motion()),
+        touched=len(rig.chair.touches) > touches,
+    )
 
 
-def moments(rig: WheelchairRig, choose: random.Random) -> Iterator[None]:
-    """Ride on, and pause at random moments at which the relays are on."""
+def moments(rig: WheelchairRig, choose: random.Random, often: float = 0.04) -> Iterator[None]:
+    """Ride on, and pause at random moments at which the relays are on and a servo's wheels are driven."""
     assert rig.rider and rig.chair
-    while not (rig.rider.arrived or rig.chair.collided_at) and rig.board.now < 300:
+    while not (rig.scenario_over() or rig.chair.collided_at) and rig.board.now < 300:
         rig.step()
-        on = rig.motors.demands[-1].relays
+        demand = rig.motors.demands[-1]
+        on = bool(demand.relays)
         if rig.settings.switched:
             on = on and rig.log.latest["relay"] == BOTH_WHEELS and not rig.motors.backward
-        if on and choose.random() < 0.04:
+        if rig.servo:
+            on = on and any(demand.codes) and bool(_turning_wheels(rig))
+        if on and choose.random() < often:
             yield
 
 
-def injections(seed: int, count: int = PER_RIDE, chair: str = "default") -> list[Outcome]:
-    """Each fault goes into its own copy of a ride.
+def injections(
+    seed: int, chair: str = "default", each: int = 1, only: Iterable[str] = ()
+) -> list[Outcome]:
+    """`each` of every kind of fault that this chair can have, each in its own copy of a ride.
 
-    Where the chair was stopping anyway, in time and for good, the injection is not counted.
+    Where the chair was stopping anyway, in time and for good, the injection is not counted. The home
+    chair is slow to simulate, so only the first of each kind is watched for the whole of `WATCH_S`.
     """
     profile, headsets = [("assist", 1), ("assist", 2), ("classic", 1)][seed % 3]
     settings = {"default": {"profile": profile, "headsets": headsets}, **_CHAIRS}[chair]
-    model = compiled("wheelchair", **settings)
-    choose, names = random.Random(seed), [name for name in KINDS if KINDS[name].chair == chair]
+    model, home = compiled("wheelchair", **settings), chair == "home"
+    choose, due = random.Random(seed), [*(only or kinds_of(chair))] * each
+    room = FLAT if home and seed % 2 else ROOM
     outcomes: list[Outcome] = []
     while True:
         with VirtualBoard(model) as board:
             options = Options(seed=choose.randrange(2**32), display=False)
-            rig = WheelchairRig(board, model.design, options, ROOM)
-            for _ in moments(rig, choose):
-                name = names[(seed * count + len(outcomes)) % len(names)]
-                outcome = in_a_copy(functools.partial(_inject, rig, name, f"{seed} {board.now}"))
-                if outcome.reason == KINDS[name].reason or outcome.restarted or not outcome.in_time:
+            rig = WheelchairRig(board, model.design, options, room)
+            for _ in moments(rig, choose, 0.25 if home else 0.04):
+                if not (suited := [name for name in due if KINDS[name].suits(rig)]):
+                    continue
+                name = choose.choice(suited)
+                watch_s = GLANCE_S if home and due.count(name) < each else WATCH_S
+                trial = functools.partial(_inject, rig, name, f"{seed} {board.now}", watch_s)
+                outcome = in_a_copy(trial)
+                meant = outcome.reason in (KINDS[name].reasons.split() or [""])
+                if meant or outcome.touched or not outcome.safe:
                     outcomes.append(outcome)
-                if len(outcomes) == count:
+                    due.remove(name)
+                if not due:
                     return outcomes

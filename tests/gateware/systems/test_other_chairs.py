@@ -70,7 +70,7 @@ def test_a_switched_chair_turns_on_the_spot_runs_at_its_own_speed_and_stops_shor
 @pytest.mark.slow
 @pytest.mark.parametrize(("chair", "count"), [("indoor", 4), ("switched", 2)])
 def test_each_new_fault_stops_the_chair_in_time(chair, count):
-    outcomes = faults.injections(0, count, chair)
+    outcomes = faults.injections(0, chair)
     assert len({each.kind for each in outcomes}) == count
     assert [each for each in outcomes if each.restarted or not each.in_time] == []
 

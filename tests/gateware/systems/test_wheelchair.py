@@ -174,9 +174,9 @@ def test_the_model_rider_finishes_the_course():
 
 
 def test_every_kind_of_fault_stops_the_chair_in_time():
-    kinds = {name for name, kind in faults.KINDS.items() if kind.chair == "default"}
-    outcomes = faults.injections(seed=1, count=len(kinds))
-    assert {o.kind for o in outcomes if o.in_time and not o.restarted} == kinds
+    assert {each.kind for each in faults.injections(1) if each.safe} == {
+        *faults.kinds_of("default")
+    }
 
 
 def test_real_steady_blinking_starts_classic_but_not_assist(data):
