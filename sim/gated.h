@@ -77,12 +77,12 @@ struct Gated final : Model {
 
   void settle() override {
     for (int w = 0; w < s.words; w++) s.awake[w] |= s.input_parts[w];
-    pass(s, false);
+    pass(s);
   }
 
   void step(Word) override {
     for (int w = 0; w < s.words; w++) s.awake[w] |= s.due[w], s.due[w] = 0;
-    pass(s, true);
+    pass(s);
   }
 };
 

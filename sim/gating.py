@@ -4,6 +4,7 @@ The registers of each component are a group, except that the counters which depe
 themselves are one group together. A part is the logic that depends on the same set of groups. So parts
 can be ordered by that set, and one pass over them settles the design.
 
+A part with registers reads nothing that an input can change, so it runs only on the clock's edge.
 A part is woken when a bit that it reads changes, and a group gets the clock's edge only if one of its
 registers would change. The result is exactly that of clocking everything in every cycle.
 """
@@ -18,6 +19,8 @@ from amaranth.lib import wiring
 from . import compiler
 from .netlist import WORD, Graph, Node, Run
 
+_COUNTERS = 1
+"""The group of the counters that run free."""
 _BATCH = 8
 """Sleeping parts are passed over this many at a time."""
 
@@ -35,6 +38,19 @@ def _sources(graph: Graph, own: dict[Node, int]) -> dict[Node, int]:
     return sources
 
 
+def _sink(graph: Graph, keys: dict[Node, int], *, fixed: set[Node]) -> None:
+    """Move each node that only one other part reads into that part, so that it need not be kept.
+
+    What depends on a free counter stays, or that part would be woken in every cycle.
+    """
+    readers: dict[Node, set[int]] = defaultdict(set)
+    for node in reversed(graph.nodes):
+        if len(readers[node]) == 1 and node not in fixed and not keys[node] & _COUNTERS:
+            (keys[node],) = readers[node]
+        for read in node.reads:
+            readers[read].add(keys[node])
+
+
 def _parts(graph: Graph) -> list[list[Node]]:
     """Each part comes after those that it reads, and so does each node in a part."""
     states = [node for node in graph.nodes if node.latches]
@@ -42,11 +58,13 @@ def _parts(graph: Graph) -> list[list[Node]]:
     groups = {node: 2 << n for n, node in enumerate(graph.inputs)}
     for state in states:
         runs_free = all(needs[latch] == needs[state] for latch in state.latches)
-        group = 1 if runs_free else 2 << len(graph.inputs) + state.module
+        group = _COUNTERS if runs_free else 2 << len(graph.inputs) + state.module
         groups |= dict.fromkeys([state, *state.latches], group)
+    keys = _sources(graph, groups)
+    _sink(graph, keys, fixed={*groups, *(run.node for _, runs in graph.outputs for run in runs)})
     parts = defaultdict(list)
-    for node, sources in _sources(graph, groups).items():
-        parts[sources].append(node)
+    for node, key in keys.items():
+        parts[key].append(node)
     # A register takes its next value before that is worked out anew.
     return [sorted(parts[key], key=lambda node: not node.latches) for key in sorted(parts)]
 
@@ -82,7 +100,7 @@ class _Writer:
         needed = {*self._wakes, *self._clocks, *self._outputs}
         self._kept = {node: f"n{node.number}" for node in part_of if node in needed or node.latches}
         """The nodes whose values outlast the pass that made them."""
-        self._stored = [f"Word(s.n{number})" for number in range(len(graph.nodes))]
+        self._stored = [f"Word(s.n{n})" for n in range(1 + max(node.number for node in part_of))]
         self._stored[graph.reset.number] = f"rarely(s.n{graph.reset.number})"
 
     def _flags(self, node: Node) -> dict[int, Flags]:
@@ -100,8 +118,6 @@ class _Writer:
         changes: dict[Flags, str] = {}
         for node in self._parts[number]:
             value, changed, code = f"v{node.number}", f"x{node.number}", node.code.format(*names)
-            if node.latches:
-                code = f"edge ? {code} : {names[node.number]}"
             yield f"const Word {value} = {code};"
             names[node.number] = value
             if kept := self._kept.get(node):
@@ -149,12 +165,12 @@ class _Writer:
         yield from self._state()
         # A function for each word of flags keeps the compiler's work in proportion.
         for word, parts in enumerate(self._words):
-            yield f"[[gnu::noinline]] void pass_{word}(State& s, bool edge) {{"
+            yield f"[[gnu::noinline]] void pass_{word}(State& s) {{"
             yield f"Word awake = s.awake[{word}]; s.awake[{word}] = 0;"
             yield from self._if_awake(parts)
             yield "}"
-        yield "INLINE void pass(State& s, bool edge) {"
-        yield from (f"if (s.awake[{n}]) pass_{n}(s, edge);" for n in range(len(self._words)))
+        yield "INLINE void pass(State& s) {"
+        yield from (f"if (s.awake[{n}]) pass_{n}(s);" for n in range(len(self._words)))
         yield "}}"
         yield 'extern "C" Model* model_open(double, const char*) { return new Gated<State>; }'
 

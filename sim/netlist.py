@@ -5,8 +5,9 @@ The functions that the expressions call are in gated.h.
 
 import functools
 import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -20,6 +21,9 @@ from mindgate.gateware.verilog import port_map
 WORD = 64
 _BITWISE = {"~": "{} ^ {mask}", "&": "{} & {}", "|": "{} | {}", "^": "{} ^ {}"}
 _COMPARISONS = {sign + each for sign in "us" for each in ("<", ">", "<=", ">=")}
+_NODE = re.compile(r"\{(\d+)\}")
+_FEWEST_CASES, _WIDEST_KEY = 3, 12
+"""Of a switch that is made a table."""
 _DIVISIONS = {"//": "quotient", "%": "remainder"}
 
 Nets = Sequence[int]
@@ -138,6 +142,7 @@ class Graph:
         self._made: dict[tuple[object, ...], Node] = {}
         self._unwritten: list[tuple[Node, Callable[[], str]]] = []
         self._reads: dict[Node, int] = {}
+        self._tables: dict[tuple[int, ...], str] = {}
         self.inputs: list[Node] = []
         self.arrays: dict[str, str] = {}
         self.outputs = [self._runs(word) for word in _words(netlist.top.ports_o["o"])]
@@ -149,7 +154,24 @@ class Graph:
         order = loops({node: node.reads for node in self._made.values()})
         if any(len(loop) > 1 or loop[0] in loop[0].reads for loop in order):
             raise Unsupported("a word that depends on itself")
-        self.nodes = [node for (node,) in order]
+        self.nodes = self._merged([node for (node,) in order])
+
+    def _merged(self, nodes: list[Node]) -> list[Node]:
+        """One node for each value. Amaranth makes a cell for every use of an expression."""
+        latches = {latch for node in nodes for latch in node.latches}
+        same: dict[int, Node] = {}
+        by_code: dict[tuple[str, int], Node] = {}
+        for node in nodes:
+            if not node.latches:
+                node.code = _NODE.sub(lambda n: f"{{{same[int(n[1])].number}}}", node.code)
+            reads, node.reads = node.reads, {}
+            for read, mask in reads.items():
+                node.reads[same[read.number]] = node.reads.get(same[read.number], 0) | mask
+            alone = node.latches or node in latches
+            same[node.number] = node if alone else by_code.setdefault((node.code, node.width), node)
+        for _, runs in self.outputs:
+            runs[:] = (replace(run, node=same[run.node.number]) for run in runs)
+        return [node for node in nodes if same[node.number] is node]
 
     def _check(self, cell: nir.Cell) -> None:
         logic = nir.Operator, nir.Part, nir.Matches, nir.PriorityMatch, nir.AssignmentList
@@ -283,7 +305,7 @@ class Graph:
                 own, rivals = cell.inputs[bits.start], self._rivals(cell, bits.start)
                 return f"{self._value([cell.en])} & {self._value([own])} & !{self._any(rivals)}"
             case nir.AssignmentList():
-                return self._assignments(cell, bits)
+                return self._table(index, bits) or self._assignments(cell, bits)
             case nir.AsyncReadPort():
                 return self._fetch(cell, bits)
             case nir.FlipFlop():
@@ -294,6 +316,8 @@ class Graph:
 
     def _latch(self, state: Node, width: int, write: Callable[[], str]) -> str:
         node = self._node((state, len(state.latches)), state.module, width, write)
+        # The first pass is then no edge of the clock.
+        node.init = state.init
         state.latches.append(node)
         return f"{{{node.number}}}"
 
@@ -343,6 +367,43 @@ class Graph:
             for pair in itertools.product(a.patterns, b.patterns)
         )
 
+    def _table(self, index: int, bits: slice) -> str | None:
+        """A switch that only chooses among constants is one look-up, and not a test for each case."""
+        cell = self._cells[index]
+        values = cell.default, *(each.value for each in cell.assignments)
+        if len(values) <= _FEWEST_CASES or any(net > 1 for value in values for net in value):
+            return None
+        switch, *others = {self._cells[each.cond >> 16] for each in cell.assignments}
+        if others or not isinstance(switch, nir.PriorityMatch) or switch.en != 1:
+            return None
+        cases = [self._cells[net >> 16] for net in switch.inputs]
+        if not all(
+            isinstance(each, nir.Matches) and each.value == cases[0].value for each in cases
+        ):
+            return None
+        if len(key := cases[0].value) > _WIDEST_KEY:
+            return None
+        keys, chosen = np.arange(2 ** len(key)), np.full(2 ** len(key), -1)
+        for number, case in reversed(list(enumerate(cases))):
+            for pattern in case.patterns:
+                cared = int("0" + pattern.replace("0", "1").replace("-", "0"), 2)
+                chosen[keys & cared == int("0" + pattern.replace("-", "0"), 2)] = number
+        rows = np.tile(list(cell.default), (len(keys), 1))
+        for each in cell.assignments:
+            rows[chosen == each.cond & 0xFFFF, each.start : each.start + len(each.value)] = list(
+                each.value
+            )
+        words = [sum(bit << n for n, bit in enumerate(row[bits])) for row in rows.tolist()]
+        name = self._tables.setdefault(tuple(words), f"table_{len(self._tables)}")
+        self._declare(name, max(words).bit_length() or 1, len(words), words, constant=True)
+        return f"s.{name}[{self._value(key)}]"
+
+    def _declare(
+        self, name: str, width: int, depth: int, rows: Sequence[int], *, constant: bool
+    ) -> None:
+        kind = f"{'static constexpr ' * constant}uint{max(8, 1 << (width - 1).bit_length())}_t"
+        self.arrays[name] = f"{kind} {name}[{max(1, depth)}] = {{{','.join(map(hex, rows))}}};"
+
     def _assignments(self, cell: nir.AssignmentList, bits: slice) -> str:
         steps = [f"Word v = {self._value(cell.default[bits])};"]
         for each in cell.assignments:
@@ -367,11 +428,7 @@ class Graph:
         init = [row >> bits.start & 2**width - 1 for row in memory.init]
         while init and not init[-1]:
             init.pop()
-        rows = ",".join(map(hex, init))
-        kind = f"uint{max(8, 1 << (width - 1).bit_length())}_t"
-        self.arrays[name] = (
-            f"{'' if writers else 'static constexpr '}{kind} {name}[{max(1, memory.depth)}] = {{{rows}}};"
-        )
+        self._declare(name, width, memory.depth, init, constant=not writers)
 
         def write() -> str:
             code = f"Word v = {{{changes.number}}};"

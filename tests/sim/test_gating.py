@@ -115,6 +115,8 @@ class Zoo(wiring.Component):
             self._show("part", x.bit_select(c, 70), x.word_select(c[:4], 5))
             self._show("mux", Mux(c[:2], x, other), x == Mux(c[0], x, other))
         self._show("array", Array([a[:4].as_signed(), b, 7])[c[:2]])
+        self._show("table", Array([5, -3, 2**70, 9, 5])[c[:3]], Array([1, 0, 0, 1])[a[:2]])
+        self._cases()
         self._registers(wide)
         self._memories(wide)
 
@@ -122,6 +124,20 @@ class Zoo(wiring.Component):
         for value in map(Value.cast, values):
             for low in range(0, len(value), 60):
                 self.taps[f"{name}_{len(self.taps)}"] = value[low : low + 60]
+
+    def _cases(self):
+        """Constants, in cases that overlap, leave gaps and set only some bits."""
+        m, chosen = self._m, Signal(8, init=0x5A)
+        with m.Switch(self.c[:4]):
+            with m.Case(3, "1-1-"):
+                m.d.comb += [chosen.eq(7), chosen[1:3].eq(1)]
+            with m.Case("--11"):
+                m.d.comb += chosen[4:].eq(15)
+            with m.Case():
+                m.d.comb += chosen.eq(1)
+            with m.Case("0-0-"):
+                m.d.comb += chosen.eq(200)
+        self._show("cases", chosen)
 
     def _registers(self, wide):
         m, c = self._m, self.c
