@@ -49,6 +49,11 @@ class WheelchairSettings(ReporterSettings, ScreenSettings, SensesSettings, Pilot
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.drive == "servo" and not self.lidars:
+            raise InputError(
+                'drive = "servo" needs lidars = true, as the other chairs time their moves: '
+                "start from --preset home"
+            )
         if self.display == "none" and self.self_steering:
             raise InputError("a chair that steers itself needs a display, for its map")
         if self.display == "none" and (self.manoeuvres or self.corrections):

@@ -29,7 +29,6 @@ BASES = {
     "wheelchair, indoor": ("wheelchair", INDOOR | {"attention_source": "alpha"}),
     "wheelchair, manoeuvres": ("wheelchair", {"manoeuvres": True, "sensors": 2, "drive": "pwm"}),
     "wheelchair, switches": ("wheelchair", SWITCHES | {"display": "ssd1306", "bumper": True}),
-    "wheelchair, servo": ("wheelchair", {"drive": "servo", "headsets": 1}),
     "bed": ("bed", {}),
     "bed, classic": ("bed", CLASSIC | {"display": "sh1106_i2c", "digits": False}),
     "identity": ("identity", {"telemetry": False}),

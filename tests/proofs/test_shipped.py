@@ -14,7 +14,7 @@ SHIPPED = {
     "switched": WheelchairSettings(**SWITCHED | {"floor_sensor": True}),
     "bare switched": WheelchairSettings(**BARE_SWITCHED | {"bumper": True}),
     "eight sensors": WheelchairSettings(sensors=8, headsets=1, manoeuvres=True, bumper=True),
-    "servo": WheelchairSettings(drive="servo", headsets=1),
+    "servo": WheelchairSettings(drive="servo", lidars=True, sensors=2, headsets=1),
     "bed": BedSettings(call=True, display="ssd1306_i2c"),
     "classic bed": BedSettings(profile="classic", relay_active_low=True),
 }

@@ -6,6 +6,7 @@ import math
 import pytest
 
 from mindgate.gateware import InputError, Stop, WheelchairSettings
+from mindgate.gateware.chair.settings import ChairSettings
 from mindgate.sim.copies import in_a_copy
 from mindgate.sim.physics.honest import Conditions
 from mindgate.sim.physics.room import Room
@@ -124,11 +125,11 @@ def test_without_a_gyro_the_wheels_give_the_heading_and_crossed_encoders_still_s
 
 
 def test_the_brakes_delay_is_in_the_stopping_distance():
-    quick, slow = (WheelchairSettings(drive="servo", brake_close_s=s) for s in (0.1, 1.0))
+    quick, slow = (ChairSettings(drive="servo", brake_close_s=s) for s in (0.1, 1.0))
     assert slow.stopping_m(0.5) - quick.stopping_m(0.5) == pytest.approx(0.9 * 9.81 * 0.02 * 0.15)
 
 
-@pytest.mark.parametrize("wrong", [{"pwm_hz": 200}, {"top_speed_m_s": 0.8}])
+@pytest.mark.parametrize("wrong", [{"pwm_hz": 200}, {"top_speed_m_s": 0.8}, {"lidars": False}])
 def test_refuses(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
-        WheelchairSettings(drive="servo", **wrong)
+        WheelchairSettings(**{"drive": "servo", "lidars": True, "sensors": 2} | wrong)
