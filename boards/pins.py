@@ -2,7 +2,7 @@
 
 import dataclasses
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from amaranth import Value
@@ -130,6 +130,35 @@ def default_map(board: Board, platform: Platform) -> PinMap:
     return PinMap({"tx": "uart_0:tx"} if has_uart else {}, board.free, board.levels, movable=True)
 
 
+def _is_packed(groups: Sequence[Pins], board: Board) -> bool:
+    """A chair with lidars or encoders needs nearly every good pin of a board that has poor ones.
+
+    Any other design takes pins in their order, as its users have wired it.
+    """
+    return bool(board.loads) and any(group.name in ("lidar", "encoder_a") for group in groups)
+
+
+def _packed(
+    groups: Sequence[Pins], board: Board, free: Mapping[str, str], placed: Collection[str]
+) -> dict[str, str]:
+    """The signals with the fewest pins to choose from go first, each to the best pin that is left.
+
+    `free` has the package pin for each name. A signal for which none is left is left out.
+    """
+
+    def bars(pin: str) -> int:
+        return sum(len(Use) - len(load.uses) for load in board.loads if free[pin] in load.pins)
+
+    def suiting(group: Pins) -> list[str]:
+        return [pin for pin in sorted(free, key=bars) if not load_on(free[pin], group, board)]
+
+    chosen: dict[str, str] = {}
+    for group in sorted(groups, key=lambda group: len(suiting(group))):
+        left = [pin for pin in suiting(group) if pin not in chosen.values()]
+        chosen |= zip((name for name in group.names if name not in placed), left, strict=False)
+    return chosen
+
+
 def assign(groups: Sequence[Pins], board: Board, platform: Platform, pin_map: PinMap) -> list[Wire]:
     package = _Pins(board, platform)
     pulls = pin_attributes(platform).pulls
@@ -150,10 +179,16 @@ def assign(groups: Sequence[Pins], board: Board, platform: Platform, pin_map: Pi
 
     fixed = {name: pin for name, pin in pin_map.pins.items() if pin}
     spoken_for = {package.find(pin, name) for name, pin in fixed.items()}
-    spare = iter([pin for pin in pin_map.free if package.find(pin, "free") not in spoken_for])
+    free = [pin for pin in pin_map.free if package.find(pin, "free") not in spoken_for]
+    is_packed = pin_map.movable and _is_packed(groups, board)
+    if is_packed:
+        fixed |= _packed(groups, board, {pin: package.find(pin, "free") for pin in free}, fixed)
+        free = [pin for pin in free if pin not in fixed.values()]
+    spare = iter(free)
     wires, missing = [], []
     for group in groups:
-        pins = {name: fixed.get(name) or next(spare, None) for name in group.places}
+        places = group.names if is_packed else group.places
+        pins = {name: fixed.get(name) or next(spare, None) for name in places}
         for name in group.names:
             if chosen := pins[name]:
                 can_pull = ("up" if group.idle else "down") in pulls
@@ -242,8 +277,10 @@ def warn_of_unlisted(wires: Sequence[Wire], board: Board, platform: Platform) ->
 def kept_pins(
     groups: Sequence[Pins], board: Board, platform: Platform, pin_map: PinMap
 ) -> set[str]:
-    """The package pins that are in use, or kept for a part that the settings leave out."""
+    """Package pins that are spoken for, among them those kept for a part that the settings leave out."""
     package = _Pins(board, platform)
+    if pin_map.movable and _is_packed(groups, board):
+        groups = ()
     places = [name for group in groups for name in group.places]
     fixed = {package.find(pin, name) for name, pin in pin_map.pins.items() if pin}
     spare = [pin for each in pin_map.free if (pin := package.find(each, "free")) not in fixed]

@@ -118,11 +118,16 @@ def _notes(top: Top, parts: Sequence[Part]) -> Iterator[str]:
     names = {wire.name for wire in top.wires}
     if drive_of(top) is Drive.BRIDGES and "backward_left" not in names:
         yield "Fix M1DIR and M2DIR at the levels that turn the wheels forward."
+    if "lidar_front" in names:
+        yield "Lidars: 5 V, with 300 mA each to start, and their PWM pins to GND. Their TX is at 3.3 V."
+    if "encoder_a_left" in names:
+        yield "Encoders: A must lead B as the wheel rolls forwards, so swap them on the mirrored motor."
     if "lcd_e" in names:
         yield "KS0108: its reset needs 5 V and a fast edge, so it comes from an RC and a 74HC14."
     if any(wire.pin not in ("", wire.package_pin) for wire in top.wires):
         yield "A wire's label is its connector and pin, and then the pin of the FPGA's package."
-    yield "Supplies and grounds are not drawn. This circuit has not been built: check it against your parts."
+    yield "The parts' supplies and grounds are not drawn."
+    yield "This circuit has not been built: check it against your parts."
 
 
 def diagram(top: Top, system: str, board: Board) -> str:

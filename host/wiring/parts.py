@@ -1,4 +1,4 @@
-"""The parts on the far end of a system's wires. docs/wiring.md has the reasons and the sources."""
+"""The parts on the far end of a system's wires. docs/parts.md has the reasons and the sources."""
 
 import collections
 import enum
@@ -26,8 +26,9 @@ class Fitting(enum.Enum):
 
 
 class Drive(enum.Enum):
-    """What a system's actuators are, by a signal that only such a system has."""
+    """What a system's actuators are, by the first of these signals that it has."""
 
+    SERVO = "brake"
     BRIDGES = "pwm_left"
     CONTROLLER = "dac_data_0"
     SWITCHES = "coil_common"
@@ -73,6 +74,7 @@ _CUT_OFF = {"fuse": 2, "contactor, with a return diode": 1}
 _SWITCH = "IRLZ44N, with 10 kΩ and a freewheel diode"
 _BRAKES = {_SWITCH: 3, "changeover relay": 2, "braking resistor": 2, "parking brake": 2}
 _POWER_PARTS = {
+    Drive.SERVO: _CUT_OFF | _BRAKES | {_SWITCH: 4},
     Drive.BRIDGES: _CUT_OFF | _BRAKES,
     Drive.CONTROLLER: _CUT_OFF
     | _BRAKES
@@ -106,6 +108,7 @@ def _ends(settings: Any) -> dict[str, _End]:
     )
     bridge, dacs = "Pololu Dual G2 motor driver", "Pair of DAC0832s, one for each wheel"
     sonar, ping, switch = "HC-SR04 (5 V)", "PING))) (5 V)", "Switch to ground"
+    lidar, encoder = "LD19, LD06 or STL-19P lidar", "Quadrature encoder (3.3 V)"
     headset = _End("HC-05 Bluetooth module", "headset {0}", "TXD")
     gate, before = "SN74AHCT08 (5 V)", ""
     if getattr(settings, "relay_active_low", False):
@@ -118,6 +121,12 @@ def _ends(settings: Any) -> dict[str, _End]:
     return {
         "relay_left": _End(gate, "", f"{before}1A"),
         "relay_right": _End(gate, "", f"{before}2A"),
+        "brake": _End(gate, "", "3A"),
+        "encoder_a_(.*)": _End(encoder, "{0} motor", "A"),
+        "encoder_b_(.*)": _End(encoder, "{0} motor", "B"),
+        "gyro": _End("BNO085 gyro board", "PS0 high, PS1 low", "TX"),
+        "lidar_front": _End(lidar, "front left corner", "TX"),
+        "lidar_rear": _End(lidar, "rear right corner", "TX"),
         "relay_(raise|lower)": _End("Relay across the hand control's button", "{0}"),
         r"relay_(\d)": _End("DC solid-state relay, by a transistor", "lane {0}"),
         r"headset_(\d)": headset if hasattr(settings, "baud") else _FROM_THE_PC,
@@ -210,3 +219,5 @@ def counted(top: Top) -> Iterator[tuple[str, int]]:
     yield from collections.Counter(fittings).items()
     if drive := drive_of(top):
         yield from _POWER_PARTS[drive].items()
+    if drive in (Drive.SERVO, Drive.BRIDGES, Drive.CONTROLLER):
+        yield "5 V converter from the battery, with its own fuse", 1

@@ -1,6 +1,7 @@
 """The lower half of the diagram: what takes an actuator's power away without the FPGA's help."""
 
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 
 import schemdraw.elements as elm
 
@@ -10,6 +11,11 @@ from .sheet import NOTE, Sheet
 LEFT = -16.6
 _WATCHDOG = "1Q of the SN74AHCT123A"
 _TIMING = "SN74AHCT123A: 1A to GND, 1CLR to 5 V, 220 kΩ from 5 V to 1Rext/Cext, 100 nF from there to 1Cext."
+
+Coils = Mapping[int, Sequence[str]]
+"""The coils that each gate of the SN74AHCT08 switches. The second gate is like the first."""
+_EACH_WHEEL: Coils = {1: ["Left brake relay", "Left parking brake"]}
+_ONE_BRAKE_PIN: Coils = {1: ["Left brake relay"], 3: ["Left parking brake", "Right parking brake"]}
 
 Drawn = tuple[float, list[str]]
 """The lowest point of a circuit, and its notes."""
@@ -90,26 +96,45 @@ def _motor(sheet: Sheet, y: float, outputs: Sequence[str]) -> None:
     sheet.text(9.7, low, outputs[1], "left")
 
 
-def _braked(sheet: Sheet, y: float, driver: str, outputs: Sequence[str], *notes: str) -> Drawn:
-    coil = _contactor(sheet, y, "Battery +", "Contactor, Albright SW80", driver)
-    brakes = coil - 3.4
-    sheet.dot(-3.5, coil)
-    sheet.wire((-3.5, coil), (-3.5, brakes), (-2, brakes))
-    _coils(sheet, brakes, ["Left brake relay", "Left parking brake"])
-    _to_ground(sheet, brakes, "1Y of the SN74AHCT08")
-    _motor(sheet, brakes - 6.2, outputs)
-    gate = "SN74AHCT08: 1B and 2B to 1Q of the SN74AHCT123A, and its other inputs to GND."
-    return brakes - 8.6, [gate, *notes]
+def _logic_supply(sheet: Sheet, y: float) -> None:
+    """From the battery's line at (-10.5, y - 1.6), which the emergency stop leaves on."""
+    sheet.dot(-10.5, y - 1.6)
+    sheet.wire((-10.5, y - 1.6), (-10.5, y), (-7.5, y))
+    sheet.add(elm.Fuse().endpoints((-7.5, y), (-3.5, y)).label("Logic fuse"))
+    sheet.wire((-3.5, y), (-2, y))
+    sheet.box((-2, 2), (y + 0.4, y - 0.4), "#f3f3f3")
+    sheet.text(0, y, "5 V converter", "center")
+    sheet.wire((2, y), (9.5, y))
+    sheet.text(9.7, y, "The board and the 5 V parts", "left")
 
 
-def _bridges(sheet: Sheet, y: float) -> Drawn:
+def _braked(
+    sheet: Sheet, y: float, coils: Coils, driver: str, outputs: Sequence[str], *notes: str
+) -> Drawn:
+    _logic_supply(sheet, y)
+    above = _contactor(sheet, y - 1.6, "Battery +", "Contactor, Albright SW80", driver)
+    y = above - 3.4
+    for gate, names in coils.items():
+        sheet.dot(-3.5, above)
+        sheet.wire((-3.5, above), (-3.5, y), (-2, y))
+        _coils(sheet, y, names)
+        _to_ground(sheet, y, f"{gate}Y of the SN74AHCT08")
+        above, y = y, y - 2.2 - 1.2 * len(names)
+    _motor(sheet, y - 1.6, outputs)
+    *others, last = (f"{gate}B" for gate in sorted({2, *coils}))
+    inputs = f"{', '.join(others)} and {last} to 1Q of the SN74AHCT123A"
+    return y - 4, [f"SN74AHCT08: {inputs}, and its unused inputs to GND.", *notes]
+
+
+def _bridges(sheet: Sheet, y: float, coils: Coils = _EACH_WHEEL) -> Drawn:
     return _braked(
         sheet,
         y,
+        coils,
         "the Pololu Dual G2",
         ("M1A of the Pololu Dual G2", "M1B"),
         "Pololu Dual G2: M1SLP and M2SLP to 5 V, and never to the FPGA. Asleep, it lets the motors coast.",
-        "The right wheel's brakes are like the left's, on 2Y, M2A and M2B. The relay is drawn at rest.",
+        "The right wheel's circuit is like that of 1Y, on 2Y, M2A and M2B. The relay is drawn at rest.",
     )
 
 
@@ -117,6 +142,7 @@ def _controller(sheet: Sheet, y: float) -> Drawn:
     return _braked(
         sheet,
         y,
+        _EACH_WHEEL,
         "the motor controller",
         ("The controller's left output", "Its other terminal"),
         "Each DAC0832 drives the controller through an op-amp. Set dac_neutral to where that stops.",
@@ -168,6 +194,7 @@ def _track(sheet: Sheet, y: float) -> Drawn:
 
 
 _CIRCUITS: dict[Drive, Callable[[Sheet, float], Drawn]] = {
+    Drive.SERVO: functools.partial(_bridges, coils=_ONE_BRAKE_PIN),
     Drive.BRIDGES: _bridges,
     Drive.CONTROLLER: _controller,
     Drive.SWITCHES: _switches,

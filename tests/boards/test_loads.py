@@ -13,7 +13,10 @@ pytestmark = pytest.mark.usefixtures("no_synthesis")
 
 RELEASED = Path(__file__).parents[1] / "release"
 SWITCHES_AND_LAMPS = "view|cue_|lamp_|led_|estop|bumper|floor_|limit_|hand_|show_|segment_|digit_"
-RANGERS_AND_ACTUATORS = "(ring_)?(sonar|trigger|echo)_|relay_|pwm_|dac_|backward_|coil_|call|heart"
+RANGERS_AND_ACTUATORS = (
+    "(ring_)?(sonar|trigger|echo)_|relay_|pwm_|dac_|backward_|coil_|call|heart"
+    "|brake|encoder_|gyro|lidar_"
+)
 
 
 def cannot_work(board, pins):
@@ -37,6 +40,16 @@ def stored(tmp_path, design):
     lines = (f'{signal} = "{pin}"' for signal, pin in pins.items())
     (tmp_path / "old.toml").write_text("\n".join(["version = 1", "[pins]", *lines]))
     return pins
+
+
+@pytest.mark.parametrize("board", ["tang_nano_9k", "tang_nano_20k"])
+@pytest.mark.parametrize("changes", ["", "sonar=hcsr04 headsets=2"])
+def test_the_home_chair_has_pins_that_work(mindgate, board, changes):
+    got = mindgate.json("wiring", "wheelchair", "--preset=home", "--board", board, *sets(changes))
+    pins = got["pins"]
+    assert (cannot_work(board, pins), got["warnings"]) == ([], [])
+    assert len(set(pins.values())) == len(pins)
+    assert board == "tang_nano_9k" or not {"75", "76", "86"} & set(pins.values())
 
 
 @pytest.mark.parametrize(
