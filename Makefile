@@ -23,7 +23,7 @@ demo: $(READY)
 	@echo "The ride is in $(DEMO): ride.gif, display.gif and map.png."
 
 demo-ride:
-	$(BIN)/mindgate sim wheelchair --preset indoor --room sim/world/flat.toml --brief \
+	$(BIN)/mindgate sim wheelchair --preset home --room sim/world/flat.toml --brief \
 	  --animation $(DEMO)/ride.gif --gif $(DEMO)/display.gif --map $(DEMO)/map.png >$(DEMO)/ride.txt
 
 # The smallest chair, because the one that is ridden takes several minutes to place and route.
