@@ -79,7 +79,5 @@ guessers; with so few trials, a difference of three or four means little.
 PCA is diagonal, on log power. {" and ".join(variants)} for S001.
 
 **PCA's band, window and overlap of blocks were chosen on S001's trials.** CSP's constants were fixed
-before it was scored on anyone, **but one choice was changed after scoring S004 and S005**. At first CSP
-took each channel less the mean of all, and the default got 24 and 21 of their trials in the cores'
-integer models. That step, which the textbook method does not have, was removed. So the figures above
-may flatter it."""
+before it was scored on anyone, **but one choice was changed after scoring S004 and S005**. With a common
+average reference, which it no longer has, they scored 24 and 21. So these figures may flatter it."""

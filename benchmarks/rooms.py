@@ -60,7 +60,7 @@ developed in them, on other seeds. The unseen rooms, in `trials/rooms_unseen/`, 
 this table. A rider is trapped who sees no move that leads to the end. A touch has the speed of the chair's
 fastest corner.
 
-With [`--preset indoor`](indoor.md):
+With [`--preset indoor`](chairs.md#the-indoor-chair):
 
 {_table("indoor")}
 With the default settings, where a ride ends at its first touch:

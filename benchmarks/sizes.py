@@ -1,8 +1,6 @@
-"""The size and speed of each core and system, against the project's targets."""
+"""The size of the recommended chair, some latencies, and some cores beside other projects'."""
 
 import importlib.metadata
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,24 +8,18 @@ from amaranth import Value
 from amaranth.lib import wiring
 from amaranth.sim import Simulator
 
-from mindgate.boards import alone
-from mindgate.boards.catalog import BOARDS, make_platform
-from mindgate.boards.lattice import ice40_synthesis
-from mindgate.gateware import Wheelchair, WheelchairSettings
 from mindgate.host.catalog import CORES
 from mindgate.host.commands.export import make_core
-from mindgate.host.documents import load_settings
-from mindgate.host.presets import find_preset
-from mindgate.host.systems import SYSTEMS
 from mindgate.sim.board import VirtualBoard
 from mindgate.sim.devices.headset import raw_packets, status_packet, steady_stream
 from mindgate.sim.devices.serial import Burst
 from mindgate.sim.rigs.base import Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 from trials.common import compiled
+from trials.synthesis import SIZES
 
 from .boards import recorded
-from .common import table
+from .common import headline, table
 from .cores import recorded as recorded_cores
 
 _TOOLS = (
@@ -95,85 +87,48 @@ def _bad_contact_cycles() -> float:
     return float((stop - sent_at - (10 * len(bad) - 0.5) / 57600) * model.clock_hz)
 
 
-def _indoor_chair() -> dict[str, Any]:
-    """With no pins, since no board with a UP5K has enough."""
-    settings = load_settings(WheelchairSettings, [find_preset("wheelchair", "indoor")])
-    chair, chip = Wheelchair(clock_hz=12e6, settings=settings), make_platform(BOARDS["icebreaker"])
-    with tempfile.TemporaryDirectory() as folder:
-        synthesis = ice40_synthesis(dsp=False)
-        found = alone.build(chair, "chair", chip, 12e6, Path(folder), ice40_synthesis=synthesis)
-    return {"logic_cells": found.usage["logic_cells"].used, "fmax_mhz": found.fmax_mhz}
+def _sizes(sizes: dict[str, Any]) -> str:
+    return " / ".join(f"{sizes[key]:.0f}" for key in (*SIZES, "fmax_mhz"))
 
 
-def _row(sizes: dict[str, Any]) -> list[object]:
-    if "error" in sizes:
-        return ["does not fit", "", "", ""]
-    fmax = f"{sizes['fmax_mhz']:.0f}" if sizes["fmax_mhz"] else ""
-    return [sizes["logic_cells"], sizes["block_ram"], sizes["multipliers"], fmax]
+def _home() -> str:
+    record = recorded()
+    sizes = [
+        f"{found['logic_cells']:,} logic cells at {found['fmax_mhz']:.0f} MHz on the {name}"
+        for board, name in (("ulx3s", "ULX3S"), ("tang_nano_20k", "Tang Nano 20K"))
+        if "logic_cells" in (found := record.get(f"wheelchair {board} --preset home", {}))
+    ]
+    return headline(f"After routing, the whole chair is {', and '.join(sizes)}.") if sizes else ""
 
 
 def report() -> str:
-    """Size and clock rate"""
-    record, core_record = recorded(), recorded_cores()
-    cores = {name: core_record.get(f"{name} icebreaker", {}) for name in CORES}
-    whole = record["wheelchair ice40_hx8k_b_evn"]
-    smallest = record["wheelchair icestick --preset smallest"]
-
-    def both(sizes: dict[str, Any]) -> str:
-        return f"{sizes['logic_cells']} cells, {sizes['fmax_mhz']:.0f} MHz"
-
-    targets = [
-        (
-            "Complete wheelchair, HX8K",
-            "2600 cells, 40 MHz, 10 block RAMs",
-            f"{both(whole)}, {whole['block_ram']} block RAMs",
-        ),
-        ("[Smallest wheelchair](wheelchair.md), iCEstick", "1280 cells, 12 MHz", both(smallest)),
-        ("`--preset indoor`, UP5K, without pins", "5280 cells, 12 MHz", both(_indoor_chair())),
-        ("`uart_rx`, UP5K", "55 cells, 74 MHz", both(cores["uart_rx"])),
-        ("`thinkgear`, UP5K", "200 cells", both(cores["thinkgear"])),
-        ("`fft`, UP5K", "900 cells", both(cores["fft"])),
-        (
-            "Middle of a bad-contact packet's last stop bit to relays off",
-            "16 cycles",
-            f"{_bad_contact_cycles():.0f} cycles",
-        ),
-    ]
-    heading = "Logic cells", "Block RAM", "Multipliers", "Fmax, MHz"
-    latency_rows = [
+    """Size and latency"""
+    cores = recorded_cores()
+    latencies = [
         (f"`{name}`", _latency(make_core(CORES[name], 12e6, {})[0], *stream))
         for name, stream in _STREAMS.items()
     ]
-    ours = cores | {"thinkgear": core_record["thinkgear icebreaker --set bands=true"]}
-    peer_rows = [
+    peers = [
         (
             f"`{name}`{note}",
-            " / ".join(map(str, _row(ours[name]))),
+            _sizes(cores[f"{name} icebreaker{' --set bands=true' * (name == 'thinkgear')}"]),
             peer,
             " / ".join(map(str, sizes)),
         )
         for name, note, peer, sizes in _PEERS
     ]
-    system_rows = [(name.capitalize(), *_row(record[f"{name} ulx3s"])) for name in SYSTEMS]
     versions = ", ".join(f"{tool} {importlib.metadata.version(tool)}" for tool in _TOOLS)
     return f"""
-Cells and Fmax are nextpnr's, after routing with seed 1. Tools: {versions}.
-[Boards](boards.md#what-fmax-leaves-out) says what Fmax leaves out.
+{_home()}
+[The reference](reference/sizes.md) has each system's size on each board, and [cores](cores.md) each core's.
+The tools are {versions}.
 
-{table(("Measure", "Target", "Measured"), targets)}
-The cores' figures are from `mindgate build CORE --board icebreaker`, through the record that `make cores`
-checks. [Cores](cores.md#sizes) has the method, and every core's size.
+In the moving chair, the relays are off {_bad_contact_cycles():.0f} cycles after the middle of the last stop bit
+of a packet that reports bad contact. These latencies run from a core's last input to its first output:
 
-These latencies are simulated, from the last input to the first output. Each core's page states its own.
+{table(("Core", "Cycles"), latencies)}
+Here are four cores beside open cores that do a similar job, as cells / block RAMs / multipliers / MHz on an
+iCE40 UP5K. The others were measured once with the same tools, and need those projects' sources. Their features
+differ from ours, and their outputs were not checked. Fmax is too high for any core with a multiplier.
 
-{table(("Core", "Cycles"), latency_rows)}
-Here are four cores beside open cores that do a similar job, as cells / block RAMs / multipliers / MHz.
-The others were measured once, on the same chip with the same tools, and `make bench` does not rebuild
-them. Their features differ from ours, and their outputs were not checked. Fmax is too high for any
-core with a multiplier.
-
-{table(("Core", "mindgate", "Other project", "Its size"), peer_rows)}
-The last table has each system on the ULX3S's ECP5, from the record that `make boards` checks.
-[Boards](boards.md) has the other chips.
-
-{table(("System", *heading), system_rows)}"""
+{table(("Core", "mindgate", "Other project", "Its size"), peers)}"""

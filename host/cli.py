@@ -45,7 +45,7 @@ To start:
   mindgate list                           # the cores, systems and boards
   mindgate test knn                       # simulate one core
   mindgate build knn --board icebreaker   # synthesise it
-  mindgate sim wheelchair                 # a model rider drives the whole chair"""
+  mindgate sim wheelchair --preset home   # a model rider drives the whole chair"""
 
 _LONGEST_WORD, _LONGEST_MESSAGE = 200, 1000
 

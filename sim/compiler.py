@@ -67,7 +67,7 @@ def compile_in(folder: Path, arguments: Sequence[object]) -> None:
 
 
 def announce() -> None:
-    _log.info("Compiling the virtual board for these settings, once.")
+    _log.info("Compiling the virtual board for these settings. This happens only once.")
 
 
 def sources(*names: str) -> str:

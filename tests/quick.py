@@ -13,7 +13,7 @@ TESTS = [
     "tests/sim/test_devices.py",
     "tests/test_docs.py::test_the_generated_pages_are_current",
     "tests/test_docs.py::test_a_timing_diagram_is_what_the_core_does_now",
-    "tests/test_docs.py::test_every_link_leads_to_a_file",
+    "tests/test_docs.py::test_every_link_leads_to_a_file_and_its_heading",
 ]
 
 

@@ -1,4 +1,4 @@
-"""What many tests use. "Report N" in a test is a fault that others met: see docs/testing.md."""
+"""What many tests use."""
 
 from mindgate.sim import blinking as blinking
 

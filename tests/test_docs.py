@@ -20,6 +20,8 @@ from tests.manual.pages import PAGES
 from trials.common import ROOT
 from trials.synthesis import read_record
 
+PROOFS = "reference/proofs.md"
+
 
 def read(page):
     return (ROOT / "docs" / page).read_text(encoding="utf-8")
@@ -31,11 +33,16 @@ def example(core, language):
 
 
 def test_the_generated_pages_are_current():
-    expected = {name: generate.page(name) for name in generate.PAGES}
+    expected = {name: generate.page(name) for name in generate.PAGES.keys() - {PROOFS}}
     expected |= {f"cores/{name}.md": core_page(name) for name in CORES}
     stale = [name for name, text in expected.items() if read(name) != text]
     assert stale == [], "run `python -m docs.generate`"
     assert {path.stem for path in (ROOT / "docs/cores").iterdir()} == CORES.keys()
+
+
+@pytest.mark.slow
+def test_the_list_of_proved_rules_is_current():
+    assert read(PROOFS) == generate.page(PROOFS), "run `python -m docs.generate`"
 
 
 @pytest.mark.parametrize("core", MAIN_CORES)
@@ -61,14 +68,32 @@ def test_the_main_cores_have_recorded_sizes():
     ).keys()
 
 
-def test_every_link_leads_to_a_file():
+def links(page):
+    """The file and the heading of each link that stays in the repository."""
+    found = re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8"))
+    return [((page.parent / name).resolve() if name else page, anchor) for name, anchor in found]
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_file_and_its_heading():
     broken = [
-        f"{page.name}: {target}"
+        f"{page.name}: {target.name}#{anchor}"
         for page in PAGES
-        for target in re.findall(r"\]\((?!https?:)([^)#\s]+)", page.read_text(encoding="utf-8"))
-        if not (page.parent / target).exists()
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
     ]
     assert broken == []
+
+
+def test_the_readme_links_to_every_page():
+    linked = {target for target, _ in links(ROOT / "README.md")}
+    assert [
+        page.name for page in PAGES[1:] if page.parent.name != "cores" and page not in linked
+    ] == []
 
 
 @pytest.mark.parametrize("core", CORES)
@@ -84,7 +109,7 @@ def test_a_core_explains_every_parameter_and_port(core):
 
 def test_the_wiring_diagram_is_current_and_has_every_pin():
     assert read("wiring.svg") == diagram(), "run `python -m docs.generate`"
-    assert all(f">{wire.pin} ({wire.package_pin})<" in read("wiring.svg") for wire in wires())
+    assert all(f">{wire.name}<" in read("wiring.svg") for wire in wires())
 
 
 @pytest.mark.parametrize("core", CORES)

@@ -18,6 +18,7 @@ BUILDS = [
     *(f"wheelchair {board} --desk" for board in _OPEN),
     *(f"{system} {board}" for board in ROWS for system in SYSTEMS),
     "wheelchair icestick --preset smallest",
+    *(f"wheelchair {board} --preset home" for board in ("tang_nano_20k", "ulx3s")),
     *(f"wheelchair {board} --preset indoor" for board in ("ice40_hx8k_b_evn", "ulx3s")),
 ]
 COVERING = (

@@ -7,17 +7,18 @@ from benchmarks import record
 from mindgate.host.files import write_text
 from trials.common import ROOT
 
-from . import commands, cores, pins, settings, sizes, stops
+from . import commands, cores, pins, proofs, settings, sizes, stops
 
 PAGES: dict[str, tuple[Callable[[], str], ...]] = {
     "../README.md": (cores.main_table, record.headlines),
     "cores.md": (cores.index,),
+    "parts.md": (pins.pins,),
     "performance.md": (record.sections,),
     "reference/commands.md": (commands.flags,),
+    "reference/proofs.md": (proofs.rules,),
     "reference/settings.md": (settings.systems,),
     "reference/sizes.md": (sizes.boards,),
     "reference/stops.md": (stops.reasons,),
-    "wiring.md": (pins.pins,),
 }
 """What writes each generated part of a page, in order."""
 _PART = re.compile(

@@ -9,9 +9,10 @@ from mindgate.boards.pins import Wire, assign, default_map
 from mindgate.boards.top import Top
 from mindgate.gateware import Wheelchair, WheelchairSettings
 from mindgate.host.wiring import diagram as drawing
+from trials.chairs import preset
 from trials.common import ROOT
 
-BOARD = BOARDS["icebreaker"]
+BOARD = BOARDS["tang_nano_20k"]
 
 
 def settings_file() -> str:
@@ -21,7 +22,8 @@ def settings_file() -> str:
 
 
 def _top() -> Top:
-    platform, settings = make_platform(BOARD), WheelchairSettings(**tomllib.loads(settings_file()))
+    platform = make_platform(BOARD)
+    settings = WheelchairSettings(**preset("home") | tomllib.loads(settings_file()))
     chair = Wheelchair(clock_hz=clock_hz(BOARD, platform), settings=settings)
     return Top(chair, assign(chair.pins, BOARD, platform, default_map(BOARD, platform)))
 

@@ -9,7 +9,7 @@ from ..logic import at_least
 from ..timing import Timeout, ticks
 
 OFFERS = 3
-"""A side is taken once it has been picked this many times running. Fewer often come by chance."""
+"""A side is taken after this many picks of it in a row. Natural blinks often make fewer picks."""
 
 
 class Corrections(wiring.Component):

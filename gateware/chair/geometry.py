@@ -16,7 +16,7 @@ SENSORS = {
     8: BANKS[0] + BANKS[1],
     14: tuple(name for bank in BANKS for name in bank),
 }
-"""In the order of their pins. docs/indoor.md shows where each sits."""
+"""In the order of their pins. docs/chairs.md shows where each sits."""
 FRONT = "front_left", "front_centre", "front_right"
 SIDES = "left", "right"
 FRONT_INBOARD_M = 0.07

@@ -42,7 +42,7 @@ class SpeedLimit(Informed):
     def table(self, stop_cm: Callable[[int], int], headway_s: float, size: int) -> list[int]:
         """For each distance, the level that leaves this headway.
 
-        Near things the chair creeps if it can, and otherwise crawls.
+        Near things the chair goes at `creep_m_s` if it can, and otherwise at `crawl_m_s`.
         """
         settings, levels = self.settings, range(self.settings.top_level + 1)
         needs = [stop_cm(n) + 100 * headway_s * settings.speed(n) for n in levels]
@@ -55,7 +55,7 @@ class SpeedLimit(Informed):
 
 
 class Attention(SpeedLimit):
-    """In proportion to attention. `assist` always crawls at least, and only crawls after a blink."""
+    """In proportion to attention. In `assist` it is at least `crawl_m_s`, and only that after a blink."""
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

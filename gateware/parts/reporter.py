@@ -61,7 +61,9 @@ class ReporterSettings(Checked):
 
     telemetry: bool = setting(True, "Send records on the serial port.")
     telemetry_baud: int = setting(
-        BAUD, "Its rate. Slower ones drop samples.", choices=(19200, 57600, 115200, 230400)
+        BAUD,
+        "The baud rate of the telemetry. Under the default, it drops records.",
+        choices=(19200, 57600, 115200, 230400),
     )
 
 

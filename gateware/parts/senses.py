@@ -31,8 +31,12 @@ class HeadsetSettings(Checked):
     """The link to a headset."""
 
     baud: int = setting(57600, "Rate of each headset's serial line.", choices=(57600, 115200))
-    sample_timeout_s: float = setting(0.25, "Link lost after this long with no sample.", 0.05, 0.25)
-    status_timeout_s: float = setting(1.5, "Status overdue after this long.", 1.1, 2.5)
+    sample_timeout_s: float = setting(
+        0.25, "The link is lost after this long with no valid sample.", 0.05, 0.25
+    )
+    status_timeout_s: float = setting(
+        1.5, "The status is overdue after this long with no report of contact.", 1.1, 2.5
+    )
 
     @property
     def link_timing(self) -> dict[str, Any]:
@@ -43,10 +47,13 @@ class HeadsetSettings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class SensesSettings(AttentionSettings, HeadsetSettings, RelaySettings):
-    """And the blink detector."""
+    """The link to a headset, its attention, and the blink detector."""
 
     blink_floor: int = setting(
-        48, "Blink threshold in a quiet signal, smoothed counts.", LOWEST_FLOOR, 500
+        48,
+        "The blink threshold in a quiet signal, in counts. `mindgate calibrate` finds it.",
+        LOWEST_FLOOR,
+        500,
     )
 
 

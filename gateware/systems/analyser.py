@@ -40,7 +40,9 @@ class AnalyserSettings(ReporterSettings, ScreenSettings, SteadinessSettings, Hea
 
     high_pass_hz: float = setting(0.96, "Corner of the high-pass.", 0.2, 10.0)
     low_pass_hz: float = setting(42.6, "Corner of the low-pass.", 12.0, 200.0)
-    mains_hz: int = setting(60, "The notch.", choices=(50, 60))
+    mains_hz: int = setting(
+        60, "The frequency of the mains, which a notch removes.", choices=(50, 60)
+    )
     alarm_counts: int = setting(200, "Mean amplitude over which the alarm lamp flashes.", 10, 4000)
 
 

@@ -48,7 +48,7 @@ class ImagerySettings(ReporterSettings, Settings):
         choices=METHODS,
     )
     csp_low_hz: float = setting(8.0, "CSP: the lower edge of the band-pass.", *CSP_HZ)
-    csp_high_hz: float = setting(30.0, "CSP: its upper edge.", *CSP_HZ)
+    csp_high_hz: float = setting(30.0, "CSP: the upper edge of the band-pass.", *CSP_HZ)
 
 
 def offset_filter() -> Biquads:

@@ -36,7 +36,9 @@ class SpellerSettings(ReporterSettings, Settings):
     rows: int = setting(3, "Rows of the matrix. 3 x 4 is Zhuyin, and 6 x 6 Latin.", 2, 14)
     columns: int = setting(4, "Columns of the matrix.", 2, 14)
     stimuli: str = setting(
-        "matrix", "Flash an LED matrix, or take codes on pins.", choices=("matrix", "pins")
+        "matrix",
+        "Flash an LED matrix, or take the codes of an outside display on five pins.",
+        choices=("matrix", "pins"),
     )
     rounds: int = setting(
         20, "The maximum number of flashes of each row and column per letter.", 1, 63

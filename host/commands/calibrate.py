@@ -74,7 +74,7 @@ def _sit(options: argparse.Namespace) -> tuple[NDArray[np.int16], list[Cue]]:
                 data, cues = sitting.hold(headset.arrivals(), record)
             except KeyboardInterrupt:
                 if options.record and options.record.stat().st_size:
-                    _log.warning("the sitting so far is in %s", options.record)
+                    _log.warning("what was recorded so far is in %s", options.record)
                 raise
     decoded = decode(front_end, [Burst.at(0, data)])
     samples = on_the_head(decoded)

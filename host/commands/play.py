@@ -222,7 +222,9 @@ def _output(options: argparse.Namespace, port: serial.Serial, baud: int) -> Iter
         with ports.open_port(options.feed, baud) as adapter:
             yield adapter
     elif options.feed and port.baudrate != baud:
-        raise InputError(f"one adapter serves both ways only with telemetry_baud = {baud}")
+        raise InputError(
+            f"to send and receive through one adapter, build with telemetry_baud = {baud}"
+        )
     else:
         yield port
 

@@ -49,7 +49,7 @@ def add_parsers(verbs: Verbs) -> None:
         verbs,
         "sim",
         run,
-        "wheelchair --interactive",
+        "wheelchair --preset home --interactive",
         "wheelchair examples/first.bin --report ride.html",
         "racer --set lanes=1 --seconds 20",
     )
@@ -104,7 +104,7 @@ def add_parsers(verbs: Verbs) -> None:
         "--animation",
         type=Path,
         metavar="FILE.gif",
-        help="wheelchair: film the room and the display",
+        help="wheelchair: film the room and the display, sped up to last 30 s at most",
     )
     parser.add_argument("--brief", action="store_true", help="print the totals, and not each event")
     add_rider(parser)

@@ -25,7 +25,7 @@ def add_parsers(verbs: Verbs) -> None:
         "wiring",
         run,
         "wheelchair --board icebreaker",
-        "wheelchair --board ulx3s --preset indoor -o chair.svg",
+        "wheelchair --board tang_nano_20k --preset home -o chair.svg",
     )
     add_system(parser)
     add_board(parser)

@@ -240,6 +240,8 @@ class Timeline:
             )
             if row == "poor signal":
                 figure.update_yaxes(range=[-10, 210], row=number)
+            if row == "motor":
+                figure.update_yaxes(rangemode="nonnegative", row=number)
             if row == "state":
                 figure.update_yaxes(
                     tickvals=list(self._phases), ticktext=list(self._phases.values()), row=number

@@ -14,4 +14,5 @@ class BedHost(RiddenHost):
 
     def figures(self, rig: BedRig, run: Run, trained: Trained) -> dict[str, Any]:
         times, positions = zip(*rig.bed.path, (run.simulated_s, rig.bed.position), strict=True)
-        return {"Height of the bed": plots.lines({"": (times, positions)}, "s", "share of travel")}
+        height = plots.lines({"": (times, positions)}, "s", "share of travel")
+        return {"Height of the bed": height.update_yaxes(range=[-0.05, 1.05])}

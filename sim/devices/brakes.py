@@ -1,4 +1,4 @@
-"""What lies between the pins and the wheels: the circuit of docs/wiring.md, which stops the chair."""
+"""What lies between the pins and the wheels: the circuit of docs/parts.md, which stops the chair."""
 
 import enum
 from dataclasses import dataclass

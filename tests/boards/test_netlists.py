@@ -1,4 +1,7 @@
-"""Report 19: the synthesised wheelchair, on Yosys's cell models, against its RTL."""
+"""The synthesised wheelchair, on Yosys's cell models, against its RTL.
+
+A user of m-labs/nmigen had a design that simulated well and was dead after XST.
+"""
 
 import json
 from importlib import resources

@@ -25,6 +25,7 @@ DESIGNS = [
     "racer --board arty_a7",
     "analyser --board icebreaker",
 ]
+HOME = ["wheelchair", "--preset", "home", "--board", "tang_nano_20k"]
 
 
 @pytest.mark.parametrize("design", DESIGNS)
@@ -55,6 +56,24 @@ def test_it_prints_the_table_of_build_and_writes_nothing(mindgate, no_synthesis,
     assert counts["HC-05 Bluetooth module"] == counts["Serial adapter (3.3 V)"] == 1
 
 
+def test_the_home_chair_has_its_parts_and_keeps_its_pins(mindgate):
+    got = mindgate.json("wiring", *HOME)
+    parts = got["parts"]
+    for name in "LD19, LD06 or STL-19P lidar", "Quadrature encoder (3.3 V)", "parking brake":
+        assert parts[name] == 2
+    assert parts["BNO085 gyro board"] == 1
+    assert parts["470 Ω to ground, at the part's end"] == 9
+    assert got["warnings"] == []
+    wired = (
+        "relay_left 27 relay_right 28 estop 79 heartbeat 29 headset_0 80 cue_lamp 85 cue_beeper 52 "
+        "pwm_left 30 pwm_right 31 sonar_front_left 41 sonar_front_right 42 tx 69 oled_scl 53 "
+        "oled_sda 20 view 19 call 49 bumper 25 floor_sensor 26 backward_left 48 backward_right 77 "
+        "brake 71 encoder_a_left 72 encoder_a_right 73 encoder_b_left 74 encoder_b_right 54 gyro 55 "
+        "lidar_front 56 lidar_rear 51"
+    )
+    assert got["package_pins"] == dict(re.findall(r"(\w+) (\d+)", wired))
+
+
 def test_what_build_refuses_it_refuses(mindgate):
     assert "did you mean 'ulx3s'" in mindgate.refusal("wiring", "bed", "--board", "ulx3")
     assert "needs a pin file" in mindgate.refusal("wiring", "bed", "--board", "de10_lite")
@@ -78,6 +97,7 @@ def drawn(mindgate, tmp_path, *flags):
     [
         (DESIGNS[0].split(), ["Brake relay", "Supply of the motor controller", "shifter"], ["M1B"]),
         (DESIGNS[1].split(), ["Brake relay", "M2DIR", "1.8 kΩ"], ["shifter"]),
+        (HOME, ["Right parking brake", "3Y of the SN74AHCT08", "5 V converter", "3A"], []),
         (DESIGNS[3].split(), ["The board's USB port"], ["Contactor's coil", "470 Ω"]),
         (DESIGNS[5].split(), ["Supply of the bed's actuator", "to 3.3 V"], ["Brake relay"]),
         (DESIGNS[7].split(), ["Supply of the lanes' relays"], ["to 3.3 V"]),
@@ -142,6 +162,6 @@ def test_the_manuals_diagram_is_what_its_command_draws(mindgate, tmp_path):
 
 
 def test_the_manual_gives_what_the_parts_need():
-    page = (ROOT / "docs/wiring.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/parts.md").read_text(encoding="utf-8")
     assert re.search(r"HC-05, in its AT mode.*38400 baud.*CR LF", page)
     assert "Gowin" in page.partition("## Pull resistors")[2].partition("\n## ")[0]

@@ -16,7 +16,7 @@ from mindgate.sim import verilator
 
 @pytest.mark.parametrize("name", [*CORES, *SYSTEMS])
 def test_every_export_is_clean_verilog_2001(mindgate, tmp_path, name):
-    """Report 17: Verilator's lint, as the file is. Report 19: no all-wildcard arm."""
+    """Verilator's warnings end a build (cocotb/cocotb). XST fails on a wildcard arm (m-labs/nmigen)."""
     mindgate.json("export", name, "--clock", "12e6", "-o", "out.v", "--name", f"my_{name}")
     text = (tmp_path / "out.v").read_text()
     ports = re.search(rf"^module my_{name}\((.*)\);", text, re.MULTILINE)[1].split(", ")

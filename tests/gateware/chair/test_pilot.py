@@ -52,7 +52,7 @@ async def classic_menus_turn_and_stop(dut):
 
 @cocotb.test(timeout_time=100, timeout_unit="sec")
 async def classic_stops_when_both_values_are_low(dut):
-    """Report 7: a value of 0 is no reading, and so is not low."""
+    """A value of 0 is no reading, and so is not low."""
     bench = await start(dut)
     await double(bench)
     for attention, meditation in [(5, 20), (20, 5), (5, 0), (100, 100)]:

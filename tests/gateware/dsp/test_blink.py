@@ -27,7 +27,7 @@ async def fire(bench, samples):
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 async def one_event_for_two_lobes(dut):
-    """Report 3."""
+    """BarkleyUS/mindwave-python waited for a blink value that headsets never send."""
     assert len(await fire(await Bench.start(dut), TWO_LOBES)) == 1
 
 

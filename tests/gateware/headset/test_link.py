@@ -25,7 +25,7 @@ async def report(bench, *values):
 
 @cocotb.test(timeout_time=60, timeout_unit="sec")
 async def stale_attention_is_dropped(dut):
-    """Report 7."""
+    """With poor contact, users of kitschpatrol/brain got attention that was 0 or stale."""
     bench = await start(dut)
     assert await report(bench, 0, 80, 48) == (Link.GOOD, 80)
     assert await report(bench, 26, 80, 48) == (Link.BAD_CONTACT, 0)

@@ -20,14 +20,24 @@ G = GOOD.hex()
 
 # Bytes, and the samples, status and number of bad packets that they give.
 CASES = {
-    "good (report 17)": (G, [], [OK], 0),
-    "undocumented codes (report 1)": ("AAAA02BA0441 AAAA02BC043F" + G, [], [OK], 0),
-    "raw row cut short (report 2)": ("AAAA038002017C AAAA048002FF9CE2", [-100], [], 0),
-    "last byte damaged (report 3)": ("AAAA0602000450053174", [], [], 1),
-    "checksum is AA (report 5a)": ("AAAA04800200D3AA" + G, [211], [OK], 0),
-    "extra AA (report 5b)": ("AA" + G, [], [OK], 0),
-    "length 171 (report 5c)": ("AAAAAB" + G, [], [OK], 0),
-    "false length 169 (report 5d)": ("AAAAA9" + G * 19, [], [OK] * 2, 1),
+    "good": (G, [], [OK], 0),
+    "undocumented codes (robintibor/python-mindwave-mobile)": (
+        "AAAA02BA0441 AAAA02BC043F" + G,
+        [],
+        [OK],
+        0,
+    ),
+    "raw row cut short (BarkleyUS/mindwave-python)": (
+        "AAAA038002017C AAAA048002FF9CE2",
+        [-100],
+        [],
+        0,
+    ),
+    "last byte damaged (BarkleyUS/mindwave-python)": ("AAAA0602000450053174", [], [], 1),
+    "checksum is AA (kitschpatrol/brain)": ("AAAA04800200D3AA" + G, [211], [OK], 0),
+    "extra AA (kitschpatrol/brain)": ("AA" + G, [], [OK], 0),
+    "length 171 (kitschpatrol/brain)": ("AAAAAB" + G, [], [OK], 0),
+    "false length 169 (kitschpatrol/brain)": ("AAAAA9" + G * 19, [], [OK] * 2, 1),
     "empty": ("AAAA00FF", [], [], 0),
     "extreme samples": ("AAAA048002F80085 AAAA04800207FF77", [-2048, 2047], [], 0),
     "55 as a value": ("AAAA020455A6", [], [status_bits(attention=85)], 0),
@@ -85,7 +95,7 @@ async def a_stalled_consumer_loses_whole_packets_and_they_are_counted(dut):
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 async def with_bands(dut):
-    """Report 4, and then the example in NeuroSky's specification."""
+    """Powers that pwittchen/neurosky-android-sdk sign-extended, and NeuroSky's own example."""
     bench, _, status, _ = await start(dut)
     bands = bench.collect("bands")
     example = [148, 66, 11, 100, 77, 61, 7, 5]
@@ -122,7 +132,7 @@ def test_thinkgear(bench, bands):
 
 
 def test_in_amaranths_own_simulator():
-    """Report 17: the bench above gives the same under Verilator and Icarus."""
+    """The bench above gives the same under Verilator and Icarus."""
     dut, seen = ThinkGear(), []
 
     async def feed(context):

@@ -9,7 +9,7 @@ from tests.gateware.io.viewer import frames, show
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 async def columns_twice(dut):
-    """Report 8; and the panel comes back by itself after it is reset."""
+    """A fast host lost writes in olikraus/u8g2. The panel also recovers from a reset."""
     bench = await Bench.start(dut)
     picture = bytes(range(128)) * 8
     panel = bench.plug(Ks0108Panel(prefix="", **bench.parameters))
@@ -24,7 +24,7 @@ async def columns_twice(dut):
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 async def two_pixels(dut):
-    """Report 9: one pixel each side of the join, from random memory."""
+    """A pixel each side of the join. Panels' selects differ, as users of olikraus/u8g2 found."""
     bench = await Bench.start(dut)
     picture = bytearray(1024)
     picture[63], picture[7 * 128 + 64] = 0x01, 0x80

@@ -35,7 +35,7 @@ def readings(bench):
 
 @cocotb.test(timeout_time=5, timeout_unit="sec")
 async def four_ranges(dut):
-    """Reports 11 and 12. The model fails on triggers under 60 ms apart, and on contention."""
+    """The model fails on contention, and on triggers under 60 ms apart (see gpiozero/gpiozero)."""
     bench = await Bench.start(dut)
     metres = [2.0, 2.0, 0.02, math.inf]
     model = sonars(bench, metres)
@@ -53,7 +53,7 @@ async def four_ranges(dut):
 
 @cocotb.test(timeout_time=5, timeout_unit="sec")
 async def four_faults(dut):
-    """Report 10: an echo that sticks high, and one that never rises."""
+    """An echo that sticks high, as reported on the Arduino forum, and one that never rises."""
     bench = await Bench.start(dut)
     model = sonars(bench, [1.0] * 4)
     await bench.wait(0.06 + ROUND_S)
@@ -72,7 +72,7 @@ async def four_faults(dut):
 
 @cocotb.test(timeout_time=5, timeout_unit="sec")
 async def one_at_every_phase(dut):
-    """Report 13: 5800 us is 100 cm, wherever the edges fall."""
+    """5800 us is 100 cm, wherever the edges fall. A timer on Altera's forum doubled it."""
     bench = await Bench.start(dut)
     for phase in range(16):
         await RisingEdge(dut.trigger)
@@ -163,7 +163,7 @@ def test_a_chair_built_for_the_hcsr04_triggers_a_jsn_sr04t():
 
 
 def test_echo_pins_feed_only_a_two_stage_synchroniser(tmp_path):
-    """Report 13: simulation cannot show metastability, so look at the netlist."""
+    """Simulation cannot show metastability, so look at the netlist."""
     (tmp_path / "top.il").write_text(to_rtlil(Ping(clock_hz=12e6), "top"))
     yowasp.yosys(yowasp.READ_DESIGN + "synth_ice40 -top top -json top.json", tmp_path)
     top = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]

@@ -22,7 +22,7 @@ def frame(byte, stop=1):
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 @cocotb.parametrize(rate=[0.98, 1.0, 1.02])
 async def rx_back_to_back(dut, rate):
-    """Report 14, and the extreme bytes."""
+    """A UART in FPGAwars/FPGA-peripherals lost every second byte of a burst."""
     bench = await Bench.start(dut)
     got, errors = bench.collect("o"), bench.strobes("framing_error")
     sent = [*range(0x31, 0x39)] * 8 + [0x00, 0xFF, 0x00, 0xAA, 0x55, 0x80, 0x01]
@@ -33,7 +33,7 @@ async def rx_back_to_back(dut, rate):
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 @cocotb.parametrize(rate=[0.98, 1.0, 1.02])
 async def rx_every_phase(dut, rate):
-    """Report 15: the start edge at each clock of a bit, and at odd fractions of a clock."""
+    """The start edge at every phase. A UART in open-logic/open-logic slipped at one."""
     bench = await Bench.start(dut)
     got = bench.collect("o")
     phases = max(16, round(bench.clock_hz / BAUD))
@@ -50,7 +50,7 @@ async def rx_damage(dut):
     bench = await Bench.start(dut)
     got, errors = bench.collect("o"), bench.strobes("framing_error")
     await drive(dut, [1, 1])
-    await drive(dut, [0], rate=4)  # Report 15: a glitch of a quarter of a bit.
+    await drive(dut, [0], rate=4)  # A glitch of a quarter of a bit.
     await drive(dut, [1] * 12)
     assert (got, errors) == ([], [])
     await drive(dut, [*frame(0x5A, stop=0), 1, 1])

@@ -16,7 +16,7 @@ HEADLINES = {"wheelchair": "ASLEEP", "bed": "ASLEEP", "identity": "WHO?"}
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
 async def no_output_is_ever_x(dut):
-    """Report 16: from reset, through a headset's first packets, to a whole frame."""
+    """From reset to a whole frame. Users of amaranth-lang/amaranth saw X that never cleared."""
     bench = await Bench.start(dut)
     headline = bench.parameters["headline"]
     if hasattr(dut, "estop"):

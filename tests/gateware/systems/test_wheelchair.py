@@ -44,9 +44,9 @@ def test_blinks_pick_a_side_and_an_angle_and_stop(rig):
 @pytest.mark.parametrize(
     "junk",
     [
-        pytest.param([b"\xaa\xaa\xa9" + GOOD, GOOD, GOOD, GOOD], id="false length (report 5d)"),
-        pytest.param([bytes.fromhex("00808080250D0065C4AA0502") * 450] * 5, id="noise (report 6)"),
-        pytest.param([b"\xaa\xaa\x00\xff" * 1400] * 5, id="empty packets (report 6)"),
+        pytest.param([b"\xaa\xaa\xa9" + GOOD, GOOD, GOOD, GOOD], id="false length"),
+        pytest.param([bytes.fromhex("00808080250D0065C4AA0502") * 450] * 5, id="noise"),
+        pytest.param([b"\xaa\xaa\x00\xff" * 1400] * 5, id="empty packets"),
     ],
 )
 def test_bytes_without_samples_do_not_keep_the_link_alive(rig, junk):
@@ -64,7 +64,7 @@ def test_bytes_without_samples_do_not_keep_the_link_alive(rig, junk):
     [("AAAA06021A045005305A", "bad_contact"), ("AAAA06020004000500F4", "no_attention")],
 )
 def test_stale_or_missing_attention_drives_nothing(rig, status, reason):
-    """Report 7."""
+    """As users of kitschpatrol/brain met with poor contact."""
     samples = blinking(6, [3.7, 4.4])
     rest = (
         sample_burst(n, samples[n : n + 512], bytes.fromhex(status)) for n in (1536, 2048, 2560)
@@ -128,7 +128,7 @@ def test_the_view_switch_shows_both_signals_and_keeps_the_menu(rig):
 
 
 def test_a_stuck_front_echo_bars_motion(rig):
-    """Report 10."""
+    """As users of the Arduino forum met with an HC-SR04."""
     chair = rig(setting_off())
     chair.sonars.fail(0, "stuck", 0)
     chair.board.run(2.5)

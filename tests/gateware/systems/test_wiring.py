@@ -7,7 +7,7 @@ import pytest
 from mindgate.gateware import Wheelchair, WheelchairSettings
 from mindgate.gateware.parts.desk import Desk
 from mindgate.host.wiring.parts import pull
-from trials.chairs import BARE_SWITCHED, INDOOR
+from trials.chairs import BARE_SWITCHED, INDOOR, preset
 from trials.common import ROOT
 
 
@@ -21,12 +21,14 @@ def test_the_diagram_has_the_brakes_and_the_return_diode():
         assert f">{label}<" in read("wiring.svg")
 
 
-@pytest.mark.parametrize("settings", [{}, INDOOR, BARE_SWITCHED], ids=["dac", "pwm", "switches"])
+@pytest.mark.parametrize(
+    "settings", [{}, INDOOR, preset("home"), BARE_SWITCHED], ids=["dac", "pwm", "servo", "switches"]
+)
 def test_each_output_that_can_move_the_chair_is_given_a_resistor(settings):
     chair = Wheelchair(clock_hz=12e6, settings=WheelchairSettings(**settings))
     # The DACs ignore their data until they are written, and a range finder moves nothing.
     held = Desk(chair).held.keys() - {"dac_data"}
-    listed = re.findall(r"^\| `(\w+?)(?:_\*)?` \| (?:Ground|3.3 V) \|", read("wiring.md"), re.M)
+    listed = re.findall(r"^\| `(\w+?)(?:_\*)?` \| (?:Ground|3.3 V) \|", read("parts.md"), re.M)
     assert held > {"heartbeat"}
     for group in (group for group in chair.pins if group.name in held):
         assert pull(group) and group.name in listed, group.name
