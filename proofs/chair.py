@@ -15,7 +15,7 @@ from mindgate.gateware.chair.stopping import Limit, stopping_table
 from mindgate.gateware.io.ping import NO_ECHO_CM
 from mindgate.gateware.timing import TICK_HZ
 
-from . import drives, loops
+from . import drives, loops, scan
 from .formal import Proof, Spec
 from .guard import Subject, at_limit
 
@@ -170,9 +170,14 @@ def proofs(subject: Callable[..., Subject], settings: WheelchairSettings) -> lis
         return lambda: specify(subject(cut))
 
     found = [
-        Proof("The stopping table", untrusted(specify_clearance), depth=6, reach=10),
         Proof("The drive", untrusted(drives.specify, drive=True), depth=4, reach=5),
     ]
+    if settings.lidars:
+        found += scan.proofs(subject, settings)
+    else:
+        found.insert(
+            0, Proof("The stopping table", untrusted(specify_clearance), depth=6, reach=10)
+        )
     if not settings.assist:
         found.append(Proof("Restarting", untrusted(specify_restart), depth=3, reach=6))
     if settings.manoeuvres and (settings.reverse or settings.abilities.sets_speed):

@@ -1,4 +1,4 @@
-"""The pilot and the guard together. The blink detector may do anything.
+"""The pilot and the guard together. The blink detector and the planner may do anything.
 
 Answers and gaps are counted here, from the blinks and the cue, and owe nothing to the pilot's score.
 """
@@ -9,6 +9,7 @@ from typing import Any
 from amaranth import Cat, Mux, ResetSignal, Value
 
 from mindgate.gateware import Bed, Stop
+from mindgate.gateware.chair.guide.guide import Guide
 from mindgate.gateware.control.limits import LONGEST_RUN_S, SILENCE_S
 from mindgate.gateware.dialogue.challenge import ANSWER, CREDIT, MISS
 from mindgate.gateware.dialogue.consent import Step
@@ -51,6 +52,9 @@ def specify_choice(spec: Subject, *, any_start: bool) -> Spec:
     consent, invariant = pilot.consent, spec.invariant if any_start else spec.lemma
     name = f"Nothing moves until {cues} cues for that same choice have been answered, with no hazard since."
     choice = pilot.lowering if bed else Cat(pilot.choice, pilot.manoeuvre)
+    if isinstance(pilot, Guide):
+        # The way that it shows turns as the chair does.
+        choice = consent.entry
     blink = _ticked(
         spec, pilot.blink & spec.system.senses.merge.blink, consent.held, any_start=any_start
     )
@@ -214,7 +218,12 @@ def specify_call(spec: Subject) -> Spec:
 
 def proofs(subject: Callable[..., Subject], settings: Any) -> list[Proof]:
     def whole() -> Subject:
-        return subject(lambda system: [system.senses.merge])
+        return subject(
+            lambda system: [
+                system.senses.merge,
+                getattr(system.controller.pilot, "steersman", None),
+            ]
+        )
 
     if not settings.assist:
         return []

@@ -30,7 +30,7 @@ class Spec:
     """
 
     def __init__(self, dut: wiring.Component, cut: Iterable[Any] = ()) -> None:
-        cut = [part for part in cut if part is not None]
+        cut = list({id(part): part for part in cut if part is not None}.values())
         self.m = Module()
         self.m.submodules.dut = _without(Fragment.get(dut, None), cut)
         self.free = [signal for _, signal, is_input in ports(dut) if is_input]

@@ -12,6 +12,7 @@ from typing import Any
 from amaranth import Cat, Mux, ResetSignal, Signal, Value
 
 from mindgate.gateware import Link, Stop
+from mindgate.gateware.chair.rules.swept import Swept
 from mindgate.gateware.timing import TICK_HZ, Timeout
 
 from .formal import Proof, Spec
@@ -26,9 +27,14 @@ def at_limit(timeout: Timeout) -> Value:
 
 
 class Subject(Spec):
-    """A wheelchair or a bed, without its display, telemetry, parsers and detector."""
+    """A wheelchair or a bed, without its display, telemetry, parsers and detector.
 
-    def __init__(self, kind: Any, settings: Any, cut: Callable[[Any], Iterable[Any]]) -> None:
+    Its lidars and its sweep are left out too, unless the `scan` is asked for.
+    """
+
+    def __init__(
+        self, kind: Any, settings: Any, cut: Callable[[Any], Iterable[Any]], *, scan: bool = False
+    ) -> None:
         self.system = system = kind(clock_hz=CLOCK_HZ, settings=settings)
         senses, self.settings, self.controller = system.senses, settings, system.controller
         outside = [
@@ -39,6 +45,9 @@ class Subject(Spec):
             *senses.receivers,
         ]
         outside += [getattr(system, "sensors", None), *cut(system)]
+        if not scan and getattr(system, "scan", None):
+            rules = self.controller.rules.values()
+            outside += [system.scan, *(each.sweep for each in rules if isinstance(each, Swept))]
         super().__init__(system, outside)
         self.free += [each for each in [system.screen.fault] if isinstance(each, Signal)]
         self.gate, self.watch, self.pilot = (

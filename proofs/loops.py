@@ -39,7 +39,7 @@ def _loop(spec: Subject, key: str) -> None:
     spec.implies(name, past(is_open) & spec.later, ~clear)
     spec.cover_stop(name, loop.reason)
     retreats, is_out = on & past(~clear), on & past(is_open)
-    if not (settings.reverse or spins):
+    if not (settings.backs or spins):
         spec.always(name, ~retreats & ~loop.excuses)
         return
 
@@ -99,8 +99,9 @@ def _loop(spec: Subject, key: str) -> None:
     name = f"Of the retreats from the {what}, only that from a turn passes the stop distances."
     undoes = ~clear & ~_straight(last) & (motion(now.asked) == _opposite(last))
     spec.implies(name, loop.excuses, undoes & short)
-    held = past(spec.controller.rules["clearance"].barred == Stop.OBSTACLE)
-    spec.cover(name, is_out & held & past(undoes))
+    rules = spec.controller.rules
+    held = Cat(rule.barred == Stop.OBSTACLE for rule in rules.values()).any()
+    spec.cover(name, is_out & past(held & undoes))
     if floor:
         name = "For 1 m after it leaves an edge, an open floor loop allows nothing."
         flees = clear & moves & loop.met & away & _straight(last)

@@ -10,7 +10,7 @@ from typing import Any
 
 from mindgate.gateware import Bed, BedSettings, Wheelchair
 
-from . import bed, chair, dialogue, guard, table
+from . import bed, chair, dialogue, guard, scan, table
 from .engine import Job, check
 from .formal import Proof
 
@@ -75,6 +75,13 @@ def prove(proof: Proof, job: Job, reaching: Job | None, folder: Path) -> list[Re
 
 def sweep(settings: Any) -> list[Result]:
     """The stopping table against separate geometry. It is worked out for cases, not proved."""
+    if getattr(settings, "lidars", False):
+        name, met = "Every motion stops short of a post in its way.", list(scan.posts_met(settings))
+        return [
+            Result(
+                "The sweep, held to the ground", name, not met, f"fails: {met[-1]}" if met else ""
+            )
+        ]
     results = []
     for wall in () if isinstance(settings, BedSettings) else table.watched(settings):
         name, met = (

@@ -33,7 +33,9 @@ def _faults(spec: Subject) -> Value:
 def _watched(spec: Subject, moves: Value, ahead: Value, back: Value, turns: Value) -> None:
     """`moves` is about these faults and zones as they were, if the rule takes a cycle."""
     sight, faults, on = spec.system.scan.sight, _faults(spec), spec.on
-    then: Callable[[Value], Value] = (lambda each: each) if spec.settings.self_steering else spec.past
+    then: Callable[[Value], Value] = (
+        (lambda each: each) if spec.settings.self_steering else spec.past
+    )
     name = "A sensor that fails during a move ends it."
     at_start = spec.ghost(4, any_start=True)
     spec.m.d.sync += at_start.eq(Mux(ResetSignal(), 0, Mux(on, at_start, faults)))
@@ -81,7 +83,9 @@ def specify_steering(spec: Subject) -> Spec:
     spec.cover(name, moves & spec.past(~moves & answer) & spec.later)
     spec.cover(name, ~moves & spec.past(moves & answer & ~sweep.clear) & spec.later & on)
     spec.implies(
-        f"No wheel is asked for more than {spec.settings.speed(top):.2f} m/s.", 1, command.speed <= top
+        f"No wheel is asked for more than {spec.settings.speed(top):.2f} m/s.",
+        1,
+        command.speed <= top,
     )
 
     name = f"A verdict stands for {VERDICT_S:g} s at most."
@@ -139,9 +143,15 @@ def specify_zones(spec: Subject) -> Spec:
 
 def specify_sweep(settings: WheelchairSettings) -> Spec:
     sweep = Sweep(settings)
-    spec, name = Spec(sweep), "A motion is clear only once every bin and both range finders have been tried."
+    spec, name = (
+        Spec(sweep),
+        "A motion is clear only once every bin and both range finders have been tried.",
+    )
     which, tried = spec.ghost(10, any_start=True), spec.ghost(any_start=True)
-    spec.m.d.sync += [which.eq(which), tried.eq(sweep.busy & (tried | (sweep.trying & (sweep.index == which))))]
+    spec.m.d.sync += [
+        which.eq(which),
+        tried.eq(sweep.busy & (tried | (sweep.trying & (sweep.index == which)))),
+    ]
     exists = which[:9] <= BINS
     behind = Mux(sweep.following, which <= sweep.index, which < sweep.index)
     spec.invariant(name, ~sweep.busy | ((sweep.index[:9] <= BINS) & (~(exists & behind) | tried)))
@@ -179,7 +189,9 @@ def _motions(settings: WheelchairSettings) -> Iterator[tuple[int, int]]:
         yield from ((255, 255), (-back, -back), (-turn, turn), (turn, -turn))
         return
     top = settings.top_level
-    levels = sorted({0, *(sign * n for n in (*range(3, top, max(1, top // 12)), top) for sign in (1, -1))})
+    levels = sorted(
+        {0, *(sign * n for n in (*range(3, top, max(1, top // 12)), top) for sign in (1, -1))}
+    )
     yield from ((left, right) for left in levels for right in levels)
 
 

@@ -29,6 +29,14 @@ class Ride:
     unmeant_moves: int
     stops_s: list[float]
     """For each attempt to stop: from the start of its first blink to relays off."""
+    progress_m: float
+    moving_s: float
+    reasons: list[str]
+    """Of each stop."""
+    turns: list[bool]
+    """In a chair that steers itself: for each way that it took, whether the rider meant it."""
+    openings: int
+    """Of those, the ones that it took without stopping."""
 
     @property
     def collided(self) -> bool:
@@ -71,4 +79,12 @@ def ride(
         len(moves),
         unmeant,
         delays,
+        summary["progress_m"],
+        sum(
+            end["t"] - move["t"]
+            for move, end in zip(moves, [*stops, {"t": run.simulated_s}], strict=False)
+        ),
+        [stop["reason"] for stop in stops],
+        getattr(rig.rider, "turns", []),
+        getattr(rig.rider, "openings", 0),
     )

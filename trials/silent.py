@@ -80,7 +80,7 @@ class Seat:
         return Outcome(stop["reason"], top, stop["t"] - began, chair.touches, off, chair.x)
 
 
-def _pose(room: Room, outline: Outline, draw: random.Random) -> Pose:
+def random_pose(room: Room, outline: Outline, draw: random.Random) -> Pose:
     """Anywhere that the chair fits and that can be seen from the route. Half face roughly along it."""
     while True:
         stage = draw.choices(
@@ -108,7 +108,10 @@ def batch(number: int, count: int = BATCH) -> list[Outcome]:
             seat = Seat(board, entry, attention=100, seed=number)
             for _ in range(count // len(entries)):
                 room = draw.choice(rooms)
-                pose, awake_s = _pose(room, Outline.of(settings), draw), draw.uniform(0, AWAKE_S)
+                pose, awake_s = (
+                    random_pose(room, Outline.of(settings), draw),
+                    draw.uniform(0, AWAKE_S),
+                )
                 go = functools.partial(
                     seat.go, room, pose, awake_s=awake_s, seed=draw.getrandbits(32)
                 )

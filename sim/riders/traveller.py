@@ -20,6 +20,8 @@ _FITS, _WILL_DO = math.radians(30), math.radians(62)
 """A way this near to the one that the rider wants is as good as any, or is better than none."""
 _LEAD_M = 0.45
 """The rider stops this far short of a corner, which leaves the chair room to turn."""
+_STOP_S = 0.9
+"""From deciding to stop, the chair goes on as if for this long."""
 _OPENING_M = 2.0
 _LOOK_S = 0.1
 _HARDLY_M = 0.3
@@ -42,6 +44,8 @@ class Traveller(Rider):
         self.progress = Progress(Route(chair.room.route))
         self.turns: list[bool] = []
         """For each way that the chair took, whether the rider meant it."""
+        self.openings = 0
+        """Of those, the ones that it took without stopping."""
         self._error = [0.0, 0.0, 0.0]
         self._judge()
         self._aim: float | None = None
@@ -158,6 +162,7 @@ class Traveller(Rider):
         elif self._opening is not None:
             if moving and abs(angle(self._bearing(offer.guidance.way) - self._opening)) < _FITS:
                 self.turns.append(self._meant)
+                self.openings += 1
                 self._follow(self._opening)
             self._opening = None
 
@@ -186,7 +191,7 @@ class Traveller(Rider):
         if not self._meant and self._opening is None and abs(self._astray(self._aim)) > _WILL_DO:
             return True
         chair = self._chair
-        lead_m = _LEAD_M + 0.6 * abs(chair.speed) - 0.2
+        lead_m = _LEAD_M + _STOP_S * abs(chair.speed)
         gone = math.dist(chair.pose[:2], self._began[:2]) > _HARDLY_M
         return gone and self._to_go_m(self._aim) < lead_m
 

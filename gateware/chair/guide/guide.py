@@ -1,6 +1,6 @@
 """From blinks to a way, which the chair then follows."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -22,6 +22,8 @@ from .steersman import Steersman
 _PARK = 1 + len(WAY_ORDER)
 """The place of the heading in the menu. The ways come before it, and the manoeuvres after."""
 _ASKING_PACE = 2
+_PHASES = Phase.ASLEEP, Phase.WAKING, Phase.SIDE, Phase.ANGLE, Phase.CONFIRM, Phase.DRIVE
+"""For each step of the dialogue."""
 
 
 def _choice(way: int) -> int:
@@ -30,6 +32,11 @@ def _choice(way: int) -> int:
     nearest = min(range(len(ANGLES)), key=lambda n: abs(ANGLES[n] - abs(turn)))
     angle = nearest if abs(turn) <= ANGLES[-1] else SIDE_ONLY
     return Choice.const({"angle": angle, "right": turn < 0}).as_bits()
+
+
+def guide_ports(settings: PilotSettings) -> dict[str, wiring.Member]:
+    own = {"now": In(SITUATION), "trim": Out(signed(8)), "guidance": Out(Guidance)}
+    return pilot_ports(settings) | own
 
 
 class Guide(wiring.Component):
@@ -50,8 +57,7 @@ class Guide(wiring.Component):
         self._settings = settings
         self.consent = Consent(settings, entries=_PARK + 1 + len(PARKING))
         self.steersman, self.parker = Steersman(settings), Parker(settings)
-        own = {"now": In(SITUATION), "trim": Out(SITUATION.members["trim"].shape)}
-        super().__init__({**pilot_ports(settings), **own, "guidance": Out(Guidance)})
+        super().__init__(guide_ports(settings))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -206,7 +212,3 @@ class Guide(wiring.Component):
             m.d.comb += guidance.notice.eq(lookup(self.steersman.gear.as_value(), notices))
         with m.Elif(entry == _PARK):
             m.d.comb += guidance.notice.eq(Notice.PARK)
-
-
-_PHASES = Phase.ASLEEP, Phase.WAKING, Phase.SIDE, Phase.ANGLE, Phase.CONFIRM, Phase.DRIVE
-"""For each step of the dialogue."""

@@ -1,7 +1,6 @@
 """The guard's rules for a chair with lidars: the outline must have room to stop."""
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import data
+from amaranth import Cat, Module, Mux, Signal, Value
 
 from ...control.stop import Stop, first_of
 from ...io.motor import FULL_SPEED, wheel_level
@@ -20,17 +19,11 @@ PAUSE_S = 3.0
 """A move that has been held still for this long is over."""
 
 
-class Speeds(data.Struct):
-    left: signed(9)
-    right: signed(9)
-
-
-def speeds_of(command: Command) -> Speeds:
+def speeds_of(command: Command) -> Value:
+    """Each wheel's level, in nine bits with a sign."""
     levels = (wheel_level(command.speed, command.trim, right=bool(n)) for n in (0, 1))
     signs = command.wheels.backward
-    return Speeds(
-        Cat(Mux(back, -level, level)[:9] for back, level in zip(signs, levels, strict=True))
-    )
+    return Cat(Mux(back, -level, level)[:9] for back, level in zip(signs, levels, strict=True))
 
 
 class Swept(Rule):
@@ -167,6 +160,8 @@ class SweptSteering(Swept):
         self.holding, self.withheld = Signal(), Signal()
         self.stage = Signal(2)
         """At rest, or the check that is under way: of the menu, the command or the wheels."""
+        self.begun = Signal()
+        """The sweep has been started on it."""
         self.sound = Signal()
         """The command of this round was clear."""
 
@@ -187,8 +182,8 @@ class SweptSteering(Swept):
             self.stage,
             now.running.on.any(),
         )
-        resting, in_menu, in_command, in_wheels = (stage == n for n in range(4))
-        begun = Signal()
+        resting, in_menu, in_command = (stage == n for n in range(3))
+        begun = self.begun
         with m.If(resting & self._due & ~sweep.busy):
             m.d.sync += [self._due.eq(0), stage.eq(Mux(runs, 2, 1)), begun.eq(0)]
             m.d.sync += [candidate.wheels.on.eq(BOTH_WHEELS), candidate.speed.eq(now.pace)]
@@ -219,16 +214,22 @@ class SweptSteering(Swept):
         with m.If(~runs):
             m.d.sync += [checked.speed.eq(0), self.holding.eq(0)]
 
-        backward, goes = checked.wheels.backward, checked.speed.any()
+        # The other rules judge the directions that are asked for, so no others may run.
+        backward = Signal(2)
+        m.d.sync += backward.eq(now.asked.backward)
+        goes = checked.speed.any() & (checked.wheels.backward == backward)
         needs = (
             goes & ~backward.all(),
             goes & backward.any(),
             goes & (backward.xor() | checked.trim.any()),
         )
         blind, failed = self._blind(*needs), self._failed(*needs)
-        stands = runs & ~self.holding & ~self.verdict.expired & ~blind & (failed == Stop.NONE)
+        stands = (
+            runs & goes & ~self.holding & ~self.verdict.expired & ~blind & (failed == Stop.NONE)
+        )
         m.d.comb += [
             self.granted.eq(checked),
+            self.granted.wheels.backward.eq(backward),
             self.granted.speed.eq(Mux(stands, checked.speed, 0)),
             self.withheld.eq(self.holding | blind),
             pause.tick.eq(now.tick),

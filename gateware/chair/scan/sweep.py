@@ -46,7 +46,7 @@ class Scales:
     @property
     def ahead(self) -> int:
         """From the sum of the wheels' speeds to a step, in 256ths."""
-        return round(self.settings.speed(1) * 500 * 256 / STEP_HZ)
+        return math.ceil(self.settings.speed(1) * 500 * 256 / STEP_HZ)
 
     @property
     def turn(self) -> int:
@@ -140,6 +140,8 @@ class Sweep(wiring.Component):
 
     def __init__(self, settings: ChairSettings) -> None:
         self.scales = Scales(settings)
+        self.index, self.trying, self.following = Signal(10), Signal(), Signal()
+        """The bin whose turn it is, and whether its point is being read or followed."""
         super().__init__()
 
     def _distance(self, x: Value, y: Value) -> Value:
@@ -164,7 +166,7 @@ class Sweep(wiring.Component):
         ahead, turn = Signal(signed(12)), Signal(signed(11))
         # Sixteenths of a millimetre.
         x, y = Signal(signed(17)), Signal(signed(17))
-        index, distance, limit = Signal(10), Signal(signed(14)), Signal(signed(14))
+        index, distance, limit = self.index, Signal(signed(14)), Signal(signed(14))
         reach, stepped = Signal(signed(14)), Signal()
         layout = data.StructLayout({"stride": range(max(scales.strides) + 1), "reach": 12})
         rows = [
@@ -258,5 +260,9 @@ class Sweep(wiring.Component):
                     finish(clear=0)
                 with m.Elif((reach == 0) | (distance - MARGIN_MM >= reach)):
                     next_point()
-        m.d.comb += self.busy.eq(~fsm.ongoing("idle"))
+        m.d.comb += [
+            self.busy.eq(~fsm.ongoing("idle")),
+            self.trying.eq(fsm.ongoing("point")),
+            self.following.eq(fsm.ongoing("measure") | fsm.ongoing("follow")),
+        ]
         return m

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import cocotb
@@ -20,7 +21,7 @@ def walls(*lines):
     points = [
         np.linspace(start, end, 2 + int(math.dist(start, end) / 0.015))
         for line in lines
-        for start, end in zip(line, line[1:], strict=False)
+        for start, end in itertools.pairwise(line)
     ]
     return (1000 * np.vstack(points)).round().clip(-2048, 2047).astype(int)
 
