@@ -99,9 +99,11 @@ def _loop(spec: Subject, key: str) -> None:
     name = f"Of the retreats from the {what}, only that from a turn passes the stop distances."
     undoes = ~clear & ~_straight(last) & (motion(now.asked) == _opposite(last))
     spec.implies(name, loop.excuses, undoes & short)
-    rules = spec.controller.rules
-    held = Cat(rule.barred == Stop.OBSTACLE for rule in rules.values()).any()
-    spec.cover(name, is_out & past(held & undoes))
+    if settings.lidars:
+        spec.always(name, ~loop.excuses)
+    else:
+        held = past(spec.controller.rules["clearance"].barred == Stop.OBSTACLE)
+        spec.cover(name, is_out & held & past(undoes))
     if floor:
         name = "For 1 m after it leaves an edge, an open floor loop allows nothing."
         flees = clear & moves & loop.met & away & _straight(last)

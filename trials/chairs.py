@@ -23,6 +23,7 @@ def chair(name: str | None, **changes: Any) -> Compiled:
 
 
 INDOOR = preset("indoor")
+HOME = preset("home")
 SMALLEST = preset("smallest")
 
 BARE_SWITCHED: dict[str, Any] = {
@@ -42,3 +43,4 @@ SWITCHED = BARE_SWITCHED | {
     "bumper": True,
     "standoff_m": 0.2,
 }
+SWITCHED_LIDARS = SWITCHED | {"sensors": 2, "lidars": True}

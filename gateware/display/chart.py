@@ -6,6 +6,7 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..chair.guide.offers import BEARINGS
 from ..chair.scan.keys import Sight
 from ..io.raster import Raster
 from ..logic import Enum, at_least
@@ -30,7 +31,7 @@ class _Ink(Enum, shape=2):
 
 class _Pixel(data.Struct):
     ink: _Ink
-    way: range(WAYS)
+    bearing: range(BEARINGS)
 
 
 def _pixel(column: int, row: int, outline_m: tuple[float, float, float]) -> dict[str, object]:
@@ -38,12 +39,13 @@ def _pixel(column: int, row: int, outline_m: tuple[float, float, float]) -> dict
     front, rear, side = (1000 * each / 2**_MM_BITS for each in outline_m)
     if -1 < max(ahead - front, -ahead - rear, abs(left) - side) <= 0:
         return {"ink": _Ink.CHAIR}
-    way = round(math.atan2(left, ahead) / math.tau * WAYS) % WAYS
-    cos, sin = math.cos(math.tau * way / WAYS), math.sin(math.tau * way / WAYS)
+    bearing = round(math.atan2(left, ahead) / math.tau * BEARINGS) % BEARINGS
+    cos, sin = math.cos(math.tau * bearing / BEARINGS), math.sin(math.tau * bearing / BEARINGS)
     along, across = ahead * cos + left * sin, abs(left * cos - ahead * sin)
     if not (_TAIL <= along <= _TIP and across <= (0.8 if along < _NECK else (_TIP - along) / 1.9)):
         return {}
-    return {"ink": _Ink.MARK if _NECK - 3 <= along <= _NECK - 1 else _Ink.ARROW, "way": way}
+    marks = _NECK - 4 <= along <= _NECK - 1 and bearing % 2 == 0
+    return {"ink": _Ink.MARK if marks else _Ink.ARROW, "bearing": bearing}
 
 
 class Chart(wiring.Component):
@@ -57,9 +59,9 @@ class Chart(wiring.Component):
     Members
     -------
     tick, sight : In(1), In(Sight)
-    ways : In(16)
+    ways : In(8)
         Each of these has a dot.
-    way, pointing : In(4), In(1)
+    bearing, pointing : In(4), In(1)
         This has an arrow.
     raster : In(Raster)
     inside : Out(1)
@@ -69,7 +71,7 @@ class Chart(wiring.Component):
     tick: In(1)
     sight: In(Sight)
     ways: In(WAYS)
-    way: In(range(WAYS))
+    bearing: In(range(BEARINGS))
     pointing: In(1)
     raster: In(Raster)
     inside: Out(1)
@@ -115,8 +117,8 @@ class Chart(wiring.Component):
         ]
         m.submodules.inks = rom = Rom(data.ArrayLayout(_Pixel, 8), inks, shown.addr[:9])
         for y, pixel in enumerate(rom.data):
-            arrow = pixel.ink.as_value()[1] & self.pointing & (pixel.way == self.way)
-            mark = (pixel.ink == _Ink.MARK) & self.ways.bit_select(pixel.way, 1)
+            arrow = pixel.ink.as_value()[1] & self.pointing & (pixel.bearing == self.bearing)
+            mark = (pixel.ink == _Ink.MARK) & self.ways.bit_select(pixel.bearing[1:], 1)
             m.d.sync += raster.pixels[y].eq(
                 shown.data[y] | (pixel.ink == _Ink.CHAIR) | arrow | mark
             )

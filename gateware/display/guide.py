@@ -6,13 +6,12 @@ from typing import Any
 from amaranth import Cat, Mux, Value
 
 from ..chair.controller import Offer
-from ..chair.guide.offers import Notice, degrees
+from ..chair.guide.offers import BEARINGS, Notice, degrees
 from ..chair.menu import SMALL_TURN, Manoeuvre
 from ..chair.pilot import Phase
 from ..control.stop import Stop
-from ..headset.link import Link
+from ..headset.link import Health, Link
 from ..logic import lookup
-from ..navigate.lattice import WAYS
 from .common import LINK_WORDS, note_field
 from .text import Field, Inverse, label, number
 from .wheelchair import hints
@@ -37,8 +36,8 @@ def _turn(to_left: float) -> str:
     return f"◀ {to_left:.0f}°" if to_left > 0 else f"{-to_left:.0f}° ▶"
 
 
-def _way(way: int) -> tuple[str, str]:
-    turn = degrees(way)
+def _way(bearing: int) -> tuple[str, str]:
+    turn = degrees(bearing)
     if turn in (0, 180):
         return ("ABOUT", "▼ TURN") if turn else ("AHEAD", "▲")
     return "LEFT" if turn > 0 else "RIGHT", _turn(turn)
@@ -54,7 +53,7 @@ def guide_view(*, offer: Offer, health: Sequence[Any], level: Value) -> list[Fie
     phase, guidance, cue = offer.phase, offer.guidance, offer.prompt.cue
     kinds = [*Manoeuvre, Manoeuvre.NONE, Manoeuvre.NONE]
     offers = [
-        *map(_way, range(WAYS)),
+        *map(_way, range(BEARINGS)),
         *(_manoeuvre(kind, right) for kind in kinds for right in (False, True)),
         *(_NOTICES.get(each, ("", "")) for each in (*Notice, Notice.NONE, Notice.NONE)),
         *((_PHASES.get(each, ""), "") for each in Phase),
@@ -65,7 +64,7 @@ def guide_view(*, offer: Offer, health: Sequence[Any], level: Value) -> list[Fie
     shown = Mux(
         offer.manoeuvre != Manoeuvre.NONE,
         Cat(offer.choice.right, offer.manoeuvre, 1),
-        Mux(noticed, 32 | guidance.notice.as_value(), guidance.way),
+        Mux(noticed, 32 | guidance.notice.as_value(), guidance.bearing),
     )
     shown = Mux(
         lookup(phase.as_value(), [p in _PHASES for p in Phase]), 40 | phase.as_value(), shown
@@ -81,14 +80,8 @@ def guide_view(*, offer: Offer, health: Sequence[Any], level: Value) -> list[Fie
     )
     # The reason for a stop stays up until the rider has begun to choose.
     resting = (phase == Phase.ASLEEP) | (phase == Phase.SIDE) | (phase == Phase.ANGLE)
-    resting &= (phase != Phase.ANGLE) | offer.resuming | (guidance.way == 0)
-    best = (
-        health[0]
-        if len(health) == 1
-        else type(health[0])(
-            health[0].shape(), Mux(health[0].link == Link.GOOD, health[0], health[1])
-        )
-    )
+    resting &= (phase != Phase.ANGLE) | offer.resuming | (guidance.bearing == 0)
+    best = Health(Mux(health[0].link == Link.GOOD, health[0], health[-1]))
     return [
         label(1, _LEFT - 1, "ATT"),
         number(1, _LEFT + 2, best.attention),

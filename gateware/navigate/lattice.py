@@ -21,7 +21,7 @@ FAR, DEAR = 127, 4095
 UNIT_MM = 4
 """Of a pose."""
 HEADINGS = 64
-WAYS = 16
+WAYS = 8
 STEP_MM = 80
 NODES = 2048
 """The most poses that a search keeps."""
@@ -32,10 +32,8 @@ AIM_MM = 1900
 """How far in the chosen direction the costs fall."""
 PULL = 5
 """What ground gained in that direction is worth. Open floor costs 2 to cross."""
-WAY_MM = 1300
-"""A way is open if a place this far along it can be reached."""
-OPEN = 900, 480, 560, 480
-"""At no more than this cost, for the ways of each quarter turn."""
+BLOCKED = 63
+"""What it costs to cross a cell that the axle cannot be in."""
 
 LOOK, ROOM, RUN = 4, 5, 7
 """The steps over which a plan gives its turn and its room, and the most that it counts."""
@@ -107,9 +105,26 @@ SLOPES = [
 ]
 """For each aim, the fall in cost from one cell to the next along x and along y, in sixteenths."""
 AIM_COST = round(PULL * SIDE * AIM_MM / (2 * CELL_MM))
-WAY_CELLS = [
-    tuple(COARSE // 2 + (each >> 4) for each in _turned(WAY_MM, 0, n / WAYS)) for n in range(WAYS)
-]
+
+
+def _sight(x: float, y: float, detour: float) -> tuple[int, int]:
+    column, row = (COARSE // 2 + (units(mm) >> 4) for mm in (x, y))
+    return row * COARSE + column, round(detour * math.hypot(x, y) * SIDE / CELL_MM)
+
+
+def _sights(way: int) -> list[tuple[int, int]]:
+    ahead, left = (round(f(math.tau * way / WAYS)) for f in (math.cos, math.sin))
+    if ahead and left:
+        places = (950, 950), (1050, 800), (800, 1050), (1100, 1100)
+        return [_sight(ahead * x, left * y, 1.2) for x, y in places]
+    if ahead:
+        return [_sight(ahead * 1250, y, 1.3) for y in (-400, -130, 130, 400)]
+    return [_sight(x, left * 1200, 1.4) for x in (-350, 50, 450, 850)]
+
+
+SIGHTS = [each for way in range(WAYS) for each in _sights(way)]
+"""Four cells for each way, with the most that it may cost to reach each: the way is open if one can
+be reached. Those at the sides lie mostly ahead, so that a door shows before the chair is level with it."""
 ASTRAY = [min(3, (min(n, HEADINGS - n) + 2) // 4) for n in range(HEADINGS)]
 """What a step costs more, by its heading from the aim."""
 
@@ -154,7 +169,7 @@ class Shape:
     @functools.cached_property
     def weights(self) -> list[int]:
         """What it costs to cross a cell, by its distance from the nearest thing."""
-        bands = (-60, 63), (-10, 12), (50, 7), (120, 5), (200, 4), (300, 3), (math.inf, 2)
+        bands = (-60, BLOCKED), (-10, 12), (50, 7), (120, 5), (200, 4), (300, 3), (math.inf, 2)
         half = 500 * self.width_m
         return [
             next(weight for spare, weight in bands if n * CELL_MM / SIDE < half + spare)

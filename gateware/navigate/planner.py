@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import lookup
+from ..logic import at_least, lookup
 from ..rom import Rom
 from . import lattice as lat
 from .field import Field
@@ -23,7 +23,7 @@ class Planner(wiring.Component):
     """Finds a way in a chosen direction, for a vehicle with two driven wheels. It keeps no map.
 
     Give it the points of one scan, and then strobe `start`. It works out the distance from each cell
-    of a grid 4.1 m wide to the nearest point, and from that which of 16 ways are open. That takes 49,200
+    of a grid 4.1 m wide to the nearest point, and from that which of eight ways are open. That takes 49,200
     cycles. With `search` it then looks for the cheapest path of arcs, turns on the spot and reverses
     that gains ground along the aim. That takes 24,000 more in the open, and at most 600,000.
 
@@ -47,7 +47,7 @@ class Planner(wiring.Component):
     busy : Out(1)
     done : Out(1)
         A strobe as `busy` falls.
-    ways : Out(16)
+    ways : Out(8)
         A bit for each way that is open, anticlockwise from ahead.
     plan : Out(Plan)
         It holds from `done` to the next `start`, if there was a search.
@@ -76,7 +76,9 @@ class Planner(wiring.Component):
         self._occupy(m, near)
 
         odd_cell = Cat(1, costs.cell[:6], 1, costs.cell[6:])
-        weight = lookup(near.value, self.shape.weights)
+        searches, aiming, weights = Signal(), Signal(), self.shape.weights
+        blocked = ~at_least(near.value, weights.count(lat.BLOCKED))
+        weight = Mux(aiming, lookup(near.value, weights), Mux(blocked, lat.BLOCKED, 2))
         with m.If(costs.busy):
             m.d.sync += [costs.side.eq(lat.SIDE * weight), costs.diagonal.eq(lat.DIAGONAL * weight)]
         m.d.comb += [
@@ -89,8 +91,8 @@ class Planner(wiring.Component):
             self.plan.eq(search.plan),
         ]
 
-        searches, aiming = Signal(), Signal()
-        way, ways = Signal(range(WAYS)), Signal(WAYS)
+        sight, ways = Signal(range(len(lat.SIGHTS))), Signal(WAYS)
+        cells, limits = zip(*lat.SIGHTS, strict=True)
         self._seed(m, costs, search.goal.aim, aiming)
         m.d.sync += self.done.eq(0)
         with m.FSM() as fsm:
@@ -103,18 +105,18 @@ class Planner(wiring.Component):
                 m.d.comb += costs.start.eq(1)
                 m.next = "flood"
 
-            # The costs from the axle to each cell.
+            # How far it is from the axle to each cell.
             with m.State("flood"):
-                m.d.comb += costs.address.eq(
-                    lookup(way, [y * COARSE + x for x, y in lat.WAY_CELLS])
-                )
+                m.d.comb += costs.address.eq(lookup(sight, cells))
                 with m.If(~costs.busy):
-                    m.next = "way"
+                    m.next = "sight"
 
-            with m.State("way"):
-                is_open = costs.value <= lookup(way[:2], lat.OPEN)
-                m.d.sync += [way.eq(way + 1), ways.eq(Cat(ways[1:], is_open))]
-                with m.If(way.all()):
+            with m.State("sight"):
+                seen = costs.value <= lookup(sight, limits)
+                same_way = Cat(ways[:-1], ways[-1] | seen)
+                m.d.sync += ways.eq(Mux(sight[:2].any(), same_way, Cat(ways[1:], seen)))
+                m.d.sync += sight.eq(sight + 1)
+                with m.If(sight.all()):
                     m.next = "ways"
                 with m.Else():
                     m.next = "flood"

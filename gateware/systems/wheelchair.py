@@ -176,7 +176,7 @@ class Wheelchair(System):
             chart.ways.eq(
                 Mux(offer.prompt.awake & (offer.phase != Phase.DRIVE), offer.guidance.ways, 0)
             ),
-            chart.way.eq(offer.guidance.way),
+            chart.bearing.eq(offer.guidance.bearing),
             chart.pointing.eq(a_way & (offer.phase.as_value() >= Phase.ANGLE.value)),
         ]
         fields = guide_view(offer=offer, health=list(watch.health), level=self.drive.response.level)

@@ -49,23 +49,24 @@ def distances(points: ArrayLike) -> Grid:
     return _relaxed(grid, np.ones_like(grid), 1)
 
 
-def _costs(shape: Shape, near: Grid, seeds: Grid) -> Grid:
-    return _relaxed(seeds, np.array(shape.weights)[near[1::2, 1::2]], 2)
+def _weights(shape: Shape, near: Grid) -> Grid:
+    return np.array(shape.weights)[near[1::2, 1::2]]
 
 
 def ways(shape: Shape, near: Grid) -> int:
     """A bit for each way that is open, anticlockwise from ahead."""
     seeds = np.full((COARSE, COARSE), lat.DEAR)
     seeds[COARSE // 2, COARSE // 2] = 0
-    costs = _costs(shape, near, seeds)
-    return sum(int(costs[y, x] <= lat.OPEN[n % 4]) << n for n, (x, y) in enumerate(lat.WAY_CELLS))
+    weights = np.where(_weights(shape, near) == lat.BLOCKED, lat.BLOCKED, 2)
+    costs = _relaxed(seeds, weights, 2).ravel()
+    return sum({1 << n // 4 for n, (cell, most) in enumerate(lat.SIGHTS) if costs[cell] <= most})
 
 
 def costs(shape: Shape, near: Grid, aim: int) -> Grid:
     """What it would cost to go on in this direction from each cell."""
     (along_x, along_y), places = lat.SLOPES[aim], np.arange(COARSE) - COARSE // 2
     slope = 16 * lat.AIM_COST - along_x * places - along_y * places[:, None] >> 4
-    return _costs(shape, near, slope.clip(0, None))
+    return _relaxed(slope.clip(0, None), _weights(shape, near), 2)
 
 
 class _Node(NamedTuple):

@@ -74,8 +74,8 @@ class Traveller(Rider):
         x, y, heading = (a + b for a, b in zip(self._chair.pose, self._error, strict=True))
         return x, y, heading
 
-    def _bearing(self, way: int) -> float:
-        return self._believed[2] + math.radians(degrees(way))
+    def _bearing(self, shown: int) -> float:
+        return self._believed[2] + math.radians(degrees(shown))
 
     def _astray(self, bearing: float) -> float:
         """From this to the way that the rider wants."""
@@ -87,8 +87,8 @@ class Traveller(Rider):
         return self._bearings.to_go_m(x, y, self.progress.metres, bearing)
 
     def _best_way(self) -> int | None:
-        """Of those that are marked on the map."""
-        ways = [way for way in WAY_ORDER if self.offer.guidance.ways >> way & 1]
+        """The bearing of the best of those that are marked on the map."""
+        ways = [2 * way for way in WAY_ORDER if self.offer.guidance.ways >> way & 1]
         ways.sort(key=lambda way: abs(self._astray(self._bearing(way))))
         ways = [way for way in ways if abs(self._astray(self._bearing(way))) < _WILL_DO]
         return ways[min(len(ways) - 1, self._fruitless % 4 // 3)] if ways else None
@@ -114,10 +114,12 @@ class Traveller(Rider):
         if self._escape:
             return False
         if not offer.resuming:
-            return guidance.way == self._best_way()
-        bearing, best = self._bearing(guidance.way), self._best_way()
+            return guidance.bearing == self._best_way()
+        bearing, best = self._bearing(guidance.bearing), self._best_way()
         other = _WILL_DO if best is None else abs(self._astray(self._bearing(best)))
-        near = abs(self._astray(bearing)) < max(_FITS, other)
+        # Along a corridor, any aim that leads down it will do.
+        on_course = abs(self._astray(self._believed[2])) < _FITS / 2
+        near = abs(self._astray(bearing)) < (_WILL_DO if on_course else max(_FITS, other))
         return near and self._to_go_m(bearing) > 2 * _LEAD_M
 
     def wants(self) -> bool:
@@ -152,15 +154,15 @@ class Traveller(Rider):
             self._meant = self._suits()
         if (moving and not was) or (before.phase == Phase.CONFIRM and offer.resting):
             self._began, self._parks = chair.pose, offer.manoeuvre != Manoeuvre.NONE
-            self._follow(self._bearing(offer.guidance.way))
+            self._follow(self._bearing(offer.guidance.bearing))
             if moving and not self._parks and not offer.resuming:
                 self.turns.append(self._meant)
         if offer.guidance.notice == Notice.OPENING:
             if self._opening is None:
-                self._opening = self._bearing(offer.guidance.way)
+                self._opening = self._bearing(offer.guidance.bearing)
                 self._meant = self._wants_opening()
         elif self._opening is not None:
-            if moving and abs(angle(self._bearing(offer.guidance.way) - self._opening)) < _FITS:
+            if moving and abs(angle(self._bearing(offer.guidance.bearing) - self._opening)) < _FITS:
                 self.turns.append(self._meant)
                 self.openings += 1
                 self._follow(self._opening)

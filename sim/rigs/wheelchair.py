@@ -37,7 +37,7 @@ _navigator = functools.lru_cache(maxsize=2)(Navigator)
 def _describe_move(trace: Trace, row: int, wheels: int) -> dict[str, object]:
     offer = Offer.from_bits(int(trace["offer"][row]))
     if offer.guidance.as_bits() and offer.manoeuvre == Manoeuvre.NONE:
-        entry = Entry(degrees(offer.guidance.way))
+        entry = Entry(degrees(offer.guidance.bearing))
     else:
         entry = entry_of(offer.choice, offer.manoeuvre)
     straight = "back" if entry.manoeuvre == Manoeuvre.BACK else "ahead"

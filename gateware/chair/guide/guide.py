@@ -13,7 +13,7 @@ from ..motion import BOTH_WHEELS
 from ..pilot import Phase, PilotSettings, drowsy, pilot_ports
 from ..situation import SITUATION
 from . import paces
-from .offers import PARKING, WAY_ORDER, Guidance, Notice, degrees
+from .offers import BEARINGS, PARKING, WAY_ORDER, Guidance, Notice, degrees
 from .openings import Openings
 from .parking import Parker
 from .progress import Progress
@@ -26,9 +26,9 @@ _PHASES = Phase.ASLEEP, Phase.WAKING, Phase.SIDE, Phase.ANGLE, Phase.CONFIRM, Ph
 """For each step of the dialogue."""
 
 
-def _choice(way: int) -> int:
+def _choice(bearing: int) -> int:
     """The nearest that telemetry has."""
-    turn = degrees(way)
+    turn = degrees(bearing)
     nearest = min(range(len(ANGLES)), key=lambda n: abs(ANGLES[n] - abs(turn)))
     angle = nearest if abs(turn) <= ANGLES[-1] else SIDE_ONLY
     return Choice.const({"angle": angle, "right": turn < 0}).as_bits()
@@ -129,20 +129,20 @@ class Guide(wiring.Component):
         choosing = (consent.step == Step.MENU) & ~consent.resuming
         m.d.comb += way.eq(lookup(consent.entry, [0, *WAY_ORDER, 0]))
         with m.If(choosing):
-            m.d.sync += aim.eq(self.now.drive.heading + (way << 12))
+            m.d.sync += aim.eq(self.now.drive.heading + (way << 13))
         with m.Elif(openings.taken | (openings.picked & consent.twice)):
             m.d.sync += aim.eq(aim + Mux(openings.right, -(1 << 14), 1 << 14))
         return aim
 
     def _most(self, m: Module, openings: Openings) -> Value:
-        """Attention sets the pace. It is lower after a blink, and while an opening is on offer."""
+        """Attention sets the pace. It is lower after a blink, and while it asks about an opening."""
         settings, most = self._settings, Signal(range(paces.PACES))
         speeds = (
             max(settings.crawl_m_s, settings.max_speed_m_s * min(1, n / 25)) for n in range(32)
         )
         by_attention = [paces.pace_within(settings, speed) for speed in speeds]
         pace = Mux(self.slow, by_attention[0], lookup(self.now.attention[2:], by_attention))
-        m.d.sync += most.eq(Mux(openings.offering, smaller(pace, _ASKING_PACE), pace))
+        m.d.sync += most.eq(Mux(openings.asks | openings.picked, smaller(pace, _ASKING_PACE), pace))
         return most
 
     def _menu(self, m: Module) -> None:
@@ -150,11 +150,8 @@ class Guide(wiring.Component):
         entry, offering, parking = consent.entry, consent.step == Step.MENU, Signal()
         heading, parks = entry == _PARK, at_least(entry, _PARK + 1)
         # The ways hold still through each round of the menu. A way needs both lidars.
-        alone = Cat(
-            found[n] & ~(n % 2 & (found[n - 1] | found[(n + 1) % WAYS])) for n in range(WAYS)
-        )
         with m.If(~(offering | (consent.step == Step.CONFIRM)) | (entry == 0)):
-            m.d.sync += ways.eq(Mux(self.now.sight.faults.any(), 0, alone))
+            m.d.sync += ways.eq(Mux(self.now.sight.faults.any(), 0, found))
 
         # After a manoeuvre the menu begins with the manoeuvres. It goes back up at their end.
         at_end = Signal()
@@ -187,14 +184,14 @@ class Guide(wiring.Component):
         consent, guidance, entry = self.consent, self.guidance, self.consent.entry
         parks, going = at_least(entry, _PARK + 1), consent.step == Step.GO
         quarter = Mux(openings.offering, Mux(openings.right, -4, 4), 0)
-        towards = Signal(range(WAYS))
+        towards = Signal(range(BEARINGS))
         m.d.sync += towards.eq((aim - self.now.drive.heading + 2048)[12:16] + quarter)
         picked = lookup(entry, [0, *WAY_ORDER, 0])
         kinds = [Manoeuvre.NONE] * (_PARK + 1) + [each.entry.manoeuvre for each in PARKING]
         choices = [0] * (_PARK + 1) + [
             Choice.const(each.entry.choice).as_bits() for each in PARKING
         ]
-        by_way = lookup(guidance.way, [_choice(way) for way in range(WAYS)])
+        by_way = lookup(guidance.bearing, [_choice(each) for each in range(BEARINGS)])
         gears = {
             Gear.LEFT: Notice.TURNING_LEFT,
             Gear.RIGHT: Notice.TURNING_RIGHT,
@@ -202,7 +199,7 @@ class Guide(wiring.Component):
         }
         notices = [gears.get(gear, Notice.NONE).value for gear in Gear]
         m.d.comb += [
-            guidance.way.eq(Mux(going | consent.resuming, towards, picked)),
+            guidance.bearing.eq(Mux(going | consent.resuming, towards, 2 * picked)),
             self.manoeuvre.eq(lookup(entry, [kind.value for kind in kinds])),
             self.choice.eq(Mux(parks, lookup(entry, choices), by_way)),
         ]

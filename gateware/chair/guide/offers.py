@@ -8,9 +8,10 @@ from ...logic import Enum
 from ...navigate.lattice import WAYS
 from ..menu import NUDGE_M, SMALL_TURN, Entry, Manoeuvre
 
-WAY_ORDER = 0, 1, 15, 4, 12, 3, 13, 5, 11, 2, 14, 8, 6, 10, 7, 9
-"""In sixteenths of a turn to the left, likeliest first. An odd one is offered only if it is open
-and those on either side of it are not."""
+BEARINGS = 2 * WAYS
+"""The display shows a bearing in these parts of a turn to the left."""
+WAY_ORDER = 0, 2, 6, 1, 7, 4, 3, 5
+"""Likeliest first."""
 
 
 class Parking(NamedTuple):
@@ -44,13 +45,13 @@ class Notice(Enum, shape=3):
 
 
 class Guidance(data.Struct):
-    way: range(WAYS)
-    """The one that is on offer or being followed, from the way that the chair faces."""
+    bearing: range(BEARINGS)
+    """Of the way that is on offer or being followed, from the chair's heading."""
     ways: WAYS
-    """A bit for each that the menu will offer."""
+    """A bit for each way that the menu will offer."""
     notice: Notice
 
 
-def degrees(way: int) -> float:
+def degrees(bearing: int) -> float:
     """To the left."""
-    return (way if 2 * way <= WAYS else way - WAYS) * 360 / WAYS
+    return (bearing if bearing <= WAYS else bearing - BEARINGS) * 360 / BEARINGS

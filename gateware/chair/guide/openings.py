@@ -11,13 +11,13 @@ class Openings(wiring.Component):
     """Offers a way that has just opened at one side, by two cues. Both must be answered punctually.
 
     Each cue waits until the rider has been still, so that its answer does not stop the chair. An
-    opening is offered once, and gives way to the cue for a sign of life.
+    opening is offered once, while it lasts, and gives way to the cue for a sign of life.
 
     Members
     -------
     running : In(1)
         The chair is going ahead along its aim.
-    ways : In(16)
+    ways : In(8)
     still, punctual, cue : In(1)
         From the dialogue.
     check : In(1)
@@ -45,9 +45,10 @@ class Openings(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        sides = Cat(self.ways[2:5].any(), self.ways[WAYS - 4 : WAYS - 1].any())
+        sides = Cat(self.ways[WAYS // 4], self.ways[-WAYS // 4])
         shut, cued = Signal(2), Signal()
         fresh = sides & shut
+        passed = ~sides.bit_select(self.right, 1) & ~self.picked & ~self.cue
         m.d.sync += [shut.eq(Mux(self.running, shut | ~sides, 0)), cued.eq(self.cue)]
         m.d.comb += self.asks.eq(self.offering & self.still)
         with m.If(~self.offering):
@@ -57,6 +58,6 @@ class Openings(wiring.Component):
         with m.Elif(self.running & self.punctual):
             m.d.sync += [self.picked.eq(~self.picked), self.offering.eq(~self.picked), cued.eq(0)]
             m.d.comb += self.taken.eq(self.picked)
-        with m.Elif(~self.running | self.check | (cued & ~self.cue)):
+        with m.Elif(~self.running | self.check | passed | (cued & ~self.cue)):
             m.d.sync += [self.offering.eq(0), self.picked.eq(0)]
         return m

@@ -41,7 +41,7 @@ class Steersman(Informed):
     speed, trim, backward : Out
         As in a `Command`.
     gear : Out(Gear)
-    ways : Out(16)
+    ways : Out(8)
         As for `Planner`.
     ended, hemmed : Out(1)
         No path leads on, and whether that is only because the guard refused them.

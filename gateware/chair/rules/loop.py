@@ -52,7 +52,8 @@ class SafetyLoop(Rule):
     the danger to be ahead unless something is seen behind, and the floor's allows nothing.
 
     A chair that can turn no wheel backwards has no retreat. The range finders would hold a wheel
-    of the opposite turn, or bar it, and so trap the rider: that retreat is excused from them.
+    of the opposite turn, or bar it, and so trap the rider: that retreat is excused from them. Lidars
+    always let a chair leave what it is close to, and need no excuse.
     """
 
     key: str
@@ -132,7 +133,9 @@ class SafetyLoop(Rule):
         m.d.comb += [
             self.advises.eq(self._tripped & asked.backward.xor()),
             self.hold.eq(Mux(last.as_value().any(), ~(last.ahead | last.back), 0)),
-            self.excuses.eq(self._tripped & away & short & ~_straight(last)),
+            self.excuses.eq(
+                self._tripped & away & short & ~_straight(last) & (not self.settings.lidars)
+            ),
         ]
         return away & slow & (short | ~self.is_open)
 

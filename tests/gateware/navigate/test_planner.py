@@ -58,14 +58,14 @@ async def a_corridor_and_then_nothing(dut):
     await dut.done.rising_edge
     await bench.cycles()
     assert (bench["ways"], unpacked(bench["plan"])) == expected(CORRIDOR[::2], 0)
-    assert bench["ways"] & 0x1111 == 0x0101, "ahead and behind"
+    assert bench["ways"] == 0b0001_0001, "ahead and behind"
     assert unpacked(bench["plan"]).gear == Gear.AHEAD
 
     await bench.send("i", packed(CORNERS))
     await bench.pulse(start=1)
     await dut.done.rising_edge
     await bench.cycles()
-    assert bench["ways"] == 0xFFFF, "the corridor was used up"
+    assert bench["ways"] == 0xFF, "the corridor was used up"
 
 
 def test_planner(bench):
