@@ -8,12 +8,13 @@ import numpy as np
 from mindgate.gateware.io.telemetry import RECORD_BYTES, Kind
 from mindgate.gateware.parts.reporter import State
 from mindgate.protocols.keypads import Keypad
-from mindgate.protocols.scan import WHOLE_S, Scan
+from mindgate.protocols.scan import LIDARS, WHOLE_S, Scan
 from mindgate.protocols.telemetry import Announcements, RecordReader, Records, Spectra, Typist
 from mindgate.protocols.thinkgear import parse
 
 from .facts import facts_of, in_order, stop_reason
 
+_WALLS = ("ahead", "on the left"), ("behind", "on the right")
 _BARS = "▁▂▃▄▅▆▇█"
 
 
@@ -98,9 +99,19 @@ class BoardView(View):
         if self._cut is None and len(records.kinds):
             self._cut = min(self._reader.skipped, RECORD_BYTES - 1)
         self.facts["damaged bytes"] = self._reader.skipped - (self._cut or 0)
+        if Kind.OUTLINE in records.kinds:
+            self._measure_walls()
         events = self._events(records)
         self.facts = in_order(self.facts)
         return sorted(events, key=lambda event: event["t"])
+
+    def _measure_walls(self) -> None:
+        for lidar, places in enumerate(_WALLS):
+            for beside, place in enumerate(places):
+                said = "no straight wall"
+                if wall := self.scan.wall(lidar, beside=bool(beside)):
+                    said = "a wall at {:.3f} m, turned {:+.1f}°".format(*wall)
+                self.facts[f"lidar {LIDARS[lidar]}, {place}"] = said
 
     def _events(self, records: Records) -> list[dict[str, Any]]:
         events: list[dict[str, Any]] = []

@@ -56,6 +56,8 @@ class Kind(enum.IntEnum):
     SCAN_REAR = 0x61
     LIDARS = 0x62
     OUTLINE = 0x63
+    CORRECTION_FRONT = 0x64
+    CORRECTION_REAR = 0x65
 
 
 class Record(data.Struct):

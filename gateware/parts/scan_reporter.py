@@ -1,6 +1,6 @@
-"""The telemetry of a chair's two lidars: a thinned scan, their health, and the chair's outline."""
+"""The telemetry of a chair's two lidars: a thinned scan, their health, and the settings that place it."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In
 
@@ -8,7 +8,7 @@ from ..chair.settings import ChairSettings
 from ..io.lidar import Point
 from ..io.lidar_health import LidarHealth
 from ..io.telemetry import Kind
-from ..logic import pack
+from ..logic import lookup
 from .reporter import Source
 
 ANGLE_SHIFT = 6
@@ -31,6 +31,18 @@ class Outline(data.Struct):
     front: 8
     rear: 8
     width: 8
+
+
+class Correction(data.Struct):
+    """The value of a correction record: the settings for how a lidar is turned and how it reads."""
+
+    tenths: signed(12)
+    """Of a degree, to its left."""
+    mm: signed(8)
+
+
+def _correction(degrees: float, metres: float) -> int:
+    return Correction.const({"tenths": round(10 * degrees), "mm": round(1000 * metres)}).as_bits()
 
 
 class ScanReporter(wiring.Component):
@@ -57,17 +69,22 @@ class ScanReporter(wiring.Component):
         super().__init__()
         sizes = settings.front_m, settings.length_m - settings.front_m, settings.width_m
         front, rear, width = (round(100 * size) for size in sizes)
-        outline = pack(Outline, front=front, rear=rear, width=width).as_value()
+        fixed = {
+            Kind.OUTLINE: Outline.const({"front": front, "rear": rear, "width": width}).as_bits(),
+            Kind.CORRECTION_FRONT: _correction(settings.lidar_front_deg, settings.lidar_front_m),
+            Kind.CORRECTION_REAR: _correction(settings.lidar_rear_deg, settings.lidar_rear_m),
+        }
         self._ticks = ticks = Signal(5)
         self._scans = [
             Source(kind, Signal(ScanPoint), Signal(), taken=Signal())
             for kind in (Kind.SCAN_FRONT, Kind.SCAN_REAR)
         ]
         # These are not among the periodic records, whose turns would then come half as often.
+        turn = ticks[-2:]
         slow = Source(
-            Mux(ticks[-1], Kind.OUTLINE, Kind.LIDARS),
-            Mux(ticks[-1], outline, self.health.as_value()),
-            self.tick & ticks[:-1].all(),
+            lookup(turn, [Kind.LIDARS.value, *(kind.value for kind in fixed)]),
+            Mux(turn.any(), lookup(turn, [0, *fixed.values()]), self.health.as_value()),
+            self.tick & ticks[:-2].all(),
         )
         self.sources = [slow, *self._scans]
 

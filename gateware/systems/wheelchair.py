@@ -24,6 +24,7 @@ from ..io.telemetry import Kind
 from ..parts.base import Pins, System
 from ..parts.cues import CuePins, prompt_taps
 from ..parts.reporter import Reporter, ReporterSettings, state
+from ..parts.scan_reporter import ScanReporter
 from ..parts.screen import Screen, ScreenSettings
 from ..parts.senses import ESTOP_PINS, HEARTBEAT_PINS, Senses, SensesSettings
 from ..settings import setting
@@ -208,4 +209,14 @@ class Wheelchair(System):
             run=wheels.on,
         )
         sources, guards = senses.all_sources(), [self.controller.gate]
+        if self.scan and settings.telemetry:
+            m.submodules.scan_reporter = scans = ScanReporter(settings)
+            m.d.comb += scans.tick.eq(tick)
+            for n, lidar in enumerate(self.scan.lidars):
+                m.d.comb += [
+                    scans.points[n].valid.eq(lidar.o.valid & lidar.o.ready),
+                    scans.points[n].payload.eq(lidar.o.payload),
+                    scans.health[n].eq(lidar.health),
+                ]
+            sources = [*sources, *scans.sources]
         self.reporter.send(self, tick=tick, periodic=periodic, sources=sources, guards=guards)
