@@ -81,6 +81,10 @@ struct Gated final : Model {
   }
 
   void step(Word) override {
+    if (rarely(s.in_reset())) {
+      s.clear();
+      for (int w = 0; w < s.words; w++) s.awake[w] = ~Word{0};
+    }
     for (int w = 0; w < s.words; w++) s.awake[w] |= s.due[w], s.due[w] = 0;
     pass(s);
   }

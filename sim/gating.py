@@ -101,7 +101,6 @@ class _Writer:
         self._kept = {node: f"n{node.number}" for node in part_of if node in needed or node.latches}
         """The nodes whose values outlast the pass that made them."""
         self._stored = [f"Word(s.n{n})" for n in range(1 + max(node.number for node in part_of))]
-        self._stored[graph.reset.number] = f"rarely(s.n{graph.reset.number})"
 
     def _flags(self, node: Node) -> dict[int, Flags]:
         """For some bits of a node, the flags that a change in them sets."""
@@ -158,6 +157,10 @@ class _Writer:
         for node, name in self._kept.items():
             yield f"uint{32 if node.width <= 32 else 64}_t {name} = {node.init:#x};"
         yield from graph.arrays.values()
+        yield f"bool in_reset() const {{ return n{graph.reset.number}; }}"
+        yield "void clear() {"
+        yield from (f"{self._kept[node]} = {node.init:#x};" for node in graph.cleared)
+        yield "}"
         yield "};"
 
     def lines(self) -> Iterator[str]:

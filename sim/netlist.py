@@ -118,7 +118,8 @@ class Graph:
     """What the port `o` of a design depends on. Its other ports are `clk` and `i`.
 
     `nodes` has each node after those that it reads. `outputs` has, for each word of `o`, its constant
-    bits and its other ones. `arrays` declares the memories.
+    bits and its other ones. `arrays` declares the memories. `cleared` has the next values that the
+    reset must replace with their `init`.
     """
 
     def __init__(self, top: wiring.Component, *, reset: Signal) -> None:
@@ -143,10 +144,12 @@ class Graph:
         self._unwritten: list[tuple[Node, Callable[[], str]]] = []
         self._reads: dict[Node, int] = {}
         self._tables: dict[tuple[int, ...], str] = {}
+        self.cleared: list[Node] = []
         self.inputs: list[Node] = []
         self.arrays: dict[str, str] = {}
         self.outputs = [self._runs(word) for word in _words(netlist.top.ports_o["o"])]
-        self.reset, _ = self._find(*netlist.signals[reset])
+        (self._reset_net,) = netlist.signals[reset]
+        self.reset, _ = self._find(self._reset_net)
         while self._unwritten:
             node, write = self._unwritten.pop()
             self._reads = node.reads
@@ -305,14 +308,30 @@ class Graph:
                 own, rivals = cell.inputs[bits.start], self._rivals(cell, bits.start)
                 return f"{self._value([cell.en])} & {self._value([own])} & !{self._any(rivals)}"
             case nir.AssignmentList():
-                return self._table(index, bits) or self._assignments(cell, bits)
+                return self._table(index, bits) or self._assignments(cell.default, cell.assignments, bits)
             case nir.AsyncReadPort():
                 return self._fetch(cell, bits)
             case nir.FlipFlop():
                 node.init = cell.init >> bits.start & node.mask
-                return self._latch(node, node.width, lambda: self._value(cell.data[bits]))
+                return self._register(node, cell, bits)
             case _:
                 return self._latch(node, node.width, lambda: self._read_port(cell, node, bits))
+
+    def _register(self, node: Node, cell: nir.FlipFlop, bits: slice) -> str:
+        """The reset is taken out of its next value, so that no ordinary cycle pays for it."""
+        index = cell.data[0] >> 16
+        source = self._cells[index]
+        whole = list(cell.data) == [index << 16 | n for n in range(len(cell.data))]
+        if whole and isinstance(source, nir.AssignmentList) and source.assignments:
+            *others, last = source.assignments
+            init = [cell.init >> n & 1 for n in range(len(source.default))]
+            if self._origin(last.cond) == self._reset_net and list(last.value) == init:
+                code = self._latch(
+                    node, node.width, lambda: self._assignments(source.default, others, bits)
+                )
+                self.cleared += node.latches
+                return code
+        return self._latch(node, node.width, lambda: self._value(cell.data[bits]))
 
     def _latch(self, state: Node, width: int, write: Callable[[], str]) -> str:
         node = self._node((state, len(state.latches)), state.module, width, write)
@@ -404,9 +423,9 @@ class Graph:
         kind = f"{'static constexpr ' * constant}uint{max(8, 1 << (width - 1).bit_length())}_t"
         self.arrays[name] = f"{kind} {name}[{max(1, depth)}] = {{{','.join(map(hex, rows))}}};"
 
-    def _assignments(self, cell: nir.AssignmentList, bits: slice) -> str:
-        steps = [f"Word v = {self._value(cell.default[bits])};"]
-        for each in cell.assignments:
+    def _assignments(self, default: Nets, assignments: Iterable[nir.Assignment], bits: slice) -> str:
+        steps = [f"Word v = {self._value(default[bits])};"]
+        for each in assignments:
             low, high = max(bits.start, each.start), min(bits.stop, each.start + len(each.value))
             if low < high:
                 below = low - bits.start
