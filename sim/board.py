@@ -35,13 +35,14 @@ class _Harness(wiring.Component):
     A data line of I2C is given an `I2cBus`, which the inputs `i2c_absent` and `i2c_shorted` break.
     """
 
-    def __init__(self, design: wiring.Component) -> None:
+    def __init__(self, design: wiring.Component, unwired: tuple[str, ...] = ()) -> None:
         self._design = design
         self._reset_pin, self.reset = Signal(), Signal(reset_less=True)
         inputs: dict[str, Value] = {"rst": self._reset_pin}
         outputs: dict[str, Value] = {"rst": self.reset}
         for name, signal, is_input in ports(design):
-            (inputs if is_input else outputs)[name] = signal
+            if is_input or not name.startswith(unwired):
+                (inputs if is_input else outputs)[name] = signal
         outputs |= {name: Value.cast(tap) for name, tap in getattr(design, "taps", {}).items()}
         self._i2c = {name[: -len("sda_i")]: I2cBus() for name in inputs if name.endswith("sda_i")}
         for bus in self._i2c.values():
@@ -93,7 +94,7 @@ def _loop() -> ctypes.CDLL:
     loop.board_open.argtypes = [pointer, pointer, word, word]
     loop.board_open.restype = pointer
     loop.board_close.argtypes = [pointer]
-    loop.board_schedule.argtypes = [pointer, word, word, pointer, pointer, word]
+    loop.board_schedule.argtypes = [pointer, *[word] * 3, ctypes.c_double, pointer, pointer, word]
     loop.board_run.argtypes = [pointer, word, pointer, pointer, pointer]
     loop.board_run.restype = word
     loop.board_choose.argtypes = [pointer] * 3
@@ -107,6 +108,8 @@ class Compiled:
 
     `verilog` may give other Verilog for the same logic, such as a synthesised netlist.
     `recipe` may give every argument that the design was made with, to spare elaborating it again.
+    No device can watch the outputs whose names start with one of `unwired`, so the logic that feeds
+    only those need not be run.
 
     The attribute `gated` says that each part runs only in the cycles in which it can change. Otherwise
     Verilator runs all of it in every cycle, with the same results. That is so with `trace`, `verilog`
@@ -122,14 +125,15 @@ class Compiled:
         verilog: Callable[[wiring.Component], str] | None = None,
         gated: bool = True,
         recipe: object = None,
+        unwired: tuple[str, ...] = (),
     ) -> None:
         self.design, self.clock_hz = design, clock_hz
-        self.harness = harness = _Harness(design)
+        self.harness = harness = _Harness(design, unwired)
         path = None
         if gated and not (trace or verilog):
             with contextlib.suppress(Unsupported):
                 build = functools.partial(gating.build, harness, reset=harness.reset)
-                path = recalled(type(design), recipe, build)
+                path = recalled(type(design), None if recipe is None else (recipe, unwired), build)
         self.gated = path is not None
         path = path or verilator.build(
             verilog(harness) if verilog else harness,
@@ -236,13 +240,9 @@ class VirtualBoard:
             offset, value = self._harness.inputs[drive.port]
             width = len(value) if drive.bit is None else 1
             word, offset = divmod(offset + (drive.bit or 0), 64)
-            cycles = np.ceil(np.asarray(drive.times) * self.clock_hz - 1e-4)
-            when = np.maximum(cycles, 0).astype(np.uint64)
-            levels = np.asarray(drive.levels).astype(np.uint64) << np.uint64(offset)
-            mask = 2**width - 1 << offset
-            self._library.board_schedule(
-                self._handle, word, mask, when.tobytes(), levels.tobytes(), len(when)
-            )
+            times, levels = np.asarray(drive.times, float), np.asarray(drive.levels)
+            changes = times.tobytes(), levels.astype(np.uint64).tobytes(), len(times)
+            self._library.board_schedule(self._handle, word, offset, width, self.clock_hz, *changes)
 
     def run(self, until: float) -> None:
         """Run to the time `until`, showing the devices at least a trace a second."""

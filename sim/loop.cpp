@@ -2,15 +2,23 @@
 // It follows model.h.
 
 #include <algorithm>
+#include <list>
 #include <memory>
 #include <vector>
 
 namespace {
 
-struct Change {
-  Word cycle, word, mask, value;
+constexpr Word NEVER = ~Word{0};
 
-  bool operator<(const Change& other) const { return cycle < other.cycle; }
+struct Change {
+  Word cycle, value;
+};
+
+// Changes of some bits of one word of the inputs, in order of time. The last is at `NEVER`.
+struct Batch {
+  Word word, mask;
+  std::vector<Change> changes;
+  const Change* next;
 };
 
 struct Board {
@@ -20,10 +28,29 @@ struct Board {
   size_t logged = 0;
   std::vector<const Word*> chosen;
   Word cycle = 0;
-  std::vector<Change> pending;  // In order of time. The first `done` of them have been made.
-  size_t done = 0;
+  std::list<Batch> pending;  // In the order in which they were scheduled.
+  std::vector<Batch*> near;  // Those of them that have a change in the present run.
 
-  Word next_change() const { return done < pending.size() ? pending[done].cycle : ~Word{0}; }
+  // Makes the changes for cycle `due`, and gives the cycle of the next.
+  Word change(Word due) {
+    Word next = NEVER;
+    for (Batch* batch : near) {
+      for (Word& bits = model->inputs[batch->word]; batch->next->cycle == due; batch->next++)
+        bits = (bits & ~batch->mask) | batch->next->value;
+      next = std::min(next, batch->next->cycle);
+    }
+    return next;
+  }
+
+  // Gives the cycle of the first change up to `until`.
+  Word prepare(Word until) {
+    pending.remove_if([](const Batch& batch) { return batch.next->cycle == NEVER; });
+    near.clear();
+    Word first = NEVER;
+    for (Batch& batch : pending)
+      if (batch.next->cycle <= until) near.push_back(&batch), first = std::min(first, batch.next->cycle);
+    return first;
+  }
 };
 
 }  // namespace
@@ -39,20 +66,21 @@ Board* board_open(Model* model, const Word* inputs, Word input_words, Word outpu
 
 int board_close(Board* board) { return std::unique_ptr<Board>(board)->model->finish(); }
 
-// Each value is applied to the inputs under `mask` just before the rising edge of its cycle.
-void board_schedule(Board* board, Word word, Word mask, const Word* cycles, const Word* values,
-                    Word count) {
-  auto& pending = board->pending;
-  if (2 * board->done > pending.size()) {
-    pending.erase(pending.begin(), pending.begin() + board->done);
-    board->done = 0;
+// Each level is put on `width` bits of the inputs just before the first rising edge from its time.
+void board_schedule(Board* board, Word word, Word offset, Word width, double clock_hz,
+                    const double* times, const Word* levels, Word count) {
+  Batch& batch = board->pending.emplace_back(Batch{word, NEVER >> (64 - width) << offset});
+  auto& changes = batch.changes;
+  changes.resize(count + 1, {NEVER});
+  for (Word n = 0; n < count; n++) {
+    const double exact = std::max(0.0, times[n] * clock_hz - 1e-4);
+    const int64_t whole = exact;
+    changes[n] = {Word(whole + (whole < exact)), levels[n] << offset & batch.mask};
   }
-  for (Word n = 0; n < count; n++) pending.push_back({cycles[n], word, mask, values[n]});
-  const auto added = pending.end() - count;
-  if (!std::is_sorted(added, pending.end())) std::stable_sort(added, pending.end());
-  if (count)
-    std::inplace_merge(std::upper_bound(pending.begin() + board->done, added, *added), added,
-                       pending.end());
+  const auto sooner = [](const Change& a, const Change& b) { return a.cycle < b.cycle; };
+  if (!std::is_sorted(changes.begin(), changes.end(), sooner))
+    std::stable_sort(changes.begin(), changes.end(), sooner);
+  batch.next = changes.data();
 }
 
 // Runs to cycle `until`, or to the first change under `react`, and gives the cycle reached. The log
@@ -62,18 +90,14 @@ Word board_run(Board* board, Word until, const Word* watch, const Word* strobe, 
   const Word* const outputs = model.outputs;
   const size_t words = board->words, stride = words + 1;
   auto& log = board->log;
-  Word cycle = board->cycle, due = board->next_change();
+  Word cycle = board->cycle, due = board->prepare(until);
   log[0] = cycle;
   std::copy_n(outputs, words, &log[1]);
   // The outputs of each cycle are written after the last row, and left there if they are notable.
   size_t end = stride;
   for (Word wake = 0; !wake && cycle < until;) {
     if (++cycle >= due) {
-      for (; due <= cycle; due = board->next_change()) {
-        const Change& change = board->pending[board->done++];
-        Word& bits = model.inputs[change.word];
-        bits = (bits & ~change.mask) | (change.value & change.mask);
-      }
+      while (due <= cycle) due = board->change(due);
       model.settle();
     }
     model.step(cycle);

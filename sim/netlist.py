@@ -308,7 +308,9 @@ class Graph:
                 own, rivals = cell.inputs[bits.start], self._rivals(cell, bits.start)
                 return f"{self._value([cell.en])} & {self._value([own])} & !{self._any(rivals)}"
             case nir.AssignmentList():
-                return self._table(index, bits) or self._assignments(cell.default, cell.assignments, bits)
+                return self._table(index, bits) or self._assignments(
+                    cell.default, cell.assignments, bits
+                )
             case nir.AsyncReadPort():
                 return self._fetch(cell, bits)
             case nir.FlipFlop():
@@ -423,7 +425,9 @@ class Graph:
         kind = f"{'static constexpr ' * constant}uint{max(8, 1 << (width - 1).bit_length())}_t"
         self.arrays[name] = f"{kind} {name}[{max(1, depth)}] = {{{','.join(map(hex, rows))}}};"
 
-    def _assignments(self, default: Nets, assignments: Iterable[nir.Assignment], bits: slice) -> str:
+    def _assignments(
+        self, default: Nets, assignments: Iterable[nir.Assignment], bits: slice
+    ) -> str:
         steps = [f"Word v = {self._value(default[bits])};"]
         for each in assignments:
             low, high = max(bits.start, each.start), min(bits.stop, each.start + len(each.value))

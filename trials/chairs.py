@@ -22,6 +22,12 @@ def chair(name: str | None, **changes: Any) -> Compiled:
     return compiled("wheelchair", **preset(name) | {"headsets": 1, "telemetry": False} | changes)
 
 
+def unlit(name: str | None, **changes: Any) -> Compiled:
+    """The same with nothing wired to the display's pins, which is quicker. The model riders read the
+    offer from a tap. The display is on SPI, since on I2C the guard would wait for it to answer."""
+    return chair(name, **{"display": "ssd1306", "unwired": ("oled",)} | changes)
+
+
 INDOOR = preset("indoor")
 HOME = preset("home")
 SMALLEST = preset("smallest")

@@ -44,10 +44,10 @@ def spans(flags: NDArray[np.int64]) -> NDArray[np.float64]:
 
 
 @functools.cache
-def compiled(system: str, **settings: object) -> Compiled:
+def compiled(system: str, *, unwired: tuple[str, ...] = (), **settings: object) -> Compiled:
     """A system with these settings, and the example model if it needs one."""
     host = SYSTEMS[system]
     chosen = host.settings_class(**settings)
     clock_hz = host.clock_for(chosen)
     design = host.design(clock_hz=clock_hz, settings=chosen, trained=host.trained(None, chosen))
-    return Compiled(design, clock_hz=clock_hz)
+    return Compiled(design, clock_hz=clock_hz, unwired=unwired)

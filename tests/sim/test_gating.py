@@ -211,6 +211,23 @@ def test_a_register_that_misses_its_clock_is_found(zoo, monkeypatch):
     assert shake(Compiled(Zoo(), clock_hz=1e6)).differences(zoo[1])
 
 
+def test_unwired_outputs_are_left_out_and_the_others_are_the_same():
+    class Pair(wiring.Component):
+        count: Out(8)
+        lamp_count: Out(8)
+
+        def elaborate(self, platform):
+            m = Module()
+            m.d.sync += [self.count.eq(self.count + self.lamp_count), self.lamp_count.eq(3)]
+            return m
+
+    compiled = Compiled(Pair(), clock_hz=1, unwired=("lamp",))
+    with VirtualBoard(compiled) as board:
+        probe = board.plug(Probe(compiled))
+        board.run(4)
+    assert (probe.watches, probe["count"][1].tolist()) == (("rst", "count"), [0, 3, 6, 9])
+
+
 def test_a_design_with_another_clock_is_left_to_verilator():
     class Falling(wiring.Component):
         count: Out(8)
