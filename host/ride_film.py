@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from mindgate.protocols.scan import WHOLE_S, Scan
+from mindgate.protocols.scan import WHOLE_S
 from mindgate.sim.devices.panel import pixels
 from mindgate.sim.physics.chair import Chair
 from mindgate.sim.physics.room import Points
@@ -16,6 +16,7 @@ from mindgate.sim.rigs.base import Event, Run
 
 from . import trail
 from .files import atomic
+from .onlooker import Onlooker
 from .pictures import DROP_COLOUR
 
 LONGEST_S = 30
@@ -28,20 +29,28 @@ _FINE = 2
 """The room is drawn this much larger and then shrunk, which smooths its lines."""
 _DOT = 1.5 * _FINE
 _INK, _DIM = "black", "#70757a"
+_WAY_COLOUR = trail.CHAIR_COLOUR
+_HALF_ARROW = np.array([(0.8, 0.05), (1.05, 0.05), (1.05, 0.14), (1.3, 0)])
+_ARROW = np.vstack([_HALF_ARROW, _HALF_ARROW[-2::-1] * (1, -1)])
+"""In metres from the middle of the axle."""
 _SHADES = np.array([(198, 216, 150), (24, 36, 22)], np.uint8)
 
 
+def _arrow(pose: Points, degrees: float) -> Points:
+    return trail.placed(_ARROW, np.add(pose, (0, 0, math.radians(degrees))))
+
+
 class _Scene:
-    def __init__(self, chair: Chair, run: Run, speed: int, scan: Scan | None) -> None:
+    def __init__(self, chair: Chair, run: Run, speed: int, onlooker: Onlooker | None) -> None:
         self._chair, self._run, self._speed = chair, run, speed
         self._stretches, self._figure = trail.stretches(chair), trail.figure(chair)
         corners = np.vstack([*chair.room.solid, *chair.room.drops, np.array(chair.path)[:, 1:3]])
         self._middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
         self._scale = _FINE * (np.subtract(_MAP, 4) / np.ptp(corners, axis=0).clip(1)).min()
-        names = trail.SCAN_COLOURS if scan and scan.outline else ()
-        self._returns = {
-            name: trail.scanned(chair, scan, n) for n, name in enumerate(names) if scan
-        }
+        self._onlooker, self._returns = onlooker, {}
+        if onlooker and onlooker.scan.outline:
+            for lidar, name in enumerate(trail.SCAN_COLOURS):
+                self._returns[name] = trail.scanned(chair, onlooker.scan, lidar)
         self._font = ImageFont.load_default(14)
 
     def _dots(self, points: Points) -> list[float]:
@@ -53,7 +62,8 @@ class _Scene:
         draw = ImageDraw.Draw(image)
         for drop in self._chair.room.drops:
             draw.polygon(self._dots(drop), fill=DROP_COLOUR, outline=_DIM)
-        body = trail.placed(self._figure, trail.poses_at(self._chair, [now])[0])
+        pose = trail.poses_at(self._chair, [now])[0]
+        body = trail.placed(self._figure, pose)
         draw.polygon(self._dots(body[1:5]), fill=trail.SWEPT_COLOUR)
         for kind, lines in trail.solid(self._chair.room).items():
             for line in lines:
@@ -66,6 +76,12 @@ class _Scene:
             if len(so_far := rows[rows[:, 0] <= now, 1:]) > 1:
                 draw.line(self._dots(so_far), trail.COLOURS[kind], 2 * _FINE, joint="curve")
         draw.line(self._dots(body), trail.CHAIR_COLOUR, 3 * _FINE // 2, joint="curve")
+        if self._onlooker:
+            menu, offered = self._onlooker.ways(now)
+            for way in menu:
+                draw.polygon(self._dots(_arrow(pose, way)), outline=_DIM, width=_FINE)
+            if offered is not None:
+                draw.polygon(self._dots(_arrow(pose, offered)), _WAY_COLOUR)
         return image.reduce(_FINE)
 
     def frame(self, now: float) -> Image.Image:
@@ -78,14 +94,16 @@ class _Scene:
             image.paste(glass.resize(_GLASS, Image.Resampling.NEAREST), (left, _MARGIN + 8))
         pace = f", shown at {self._speed} times the speed" if self._speed > 1 else ""
         lines = [(f"Simulated{pace}", _DIM), (f"{now:.0f} s", _INK)]
-        lines += [(_latest(self._run.events, now), _INK), ("", _INK)]
+        lines += [(_latest(self._run.events, now), _INK)]
         kinds = {kind for kind, _ in self._stretches}
         lines += [(kind.capitalize(), ink) for kind, ink in trail.COLOURS.items() if kind in kinds]
         lines += [
             (f"{name.capitalize()} lidar", trail.SCAN_COLOURS[name]) for name in self._returns
         ]
+        if self._onlooker and self._onlooker.steers:
+            lines.append(("Arrow: the way on offer, or followed", _WAY_COLOUR))
         for row, (text, ink) in enumerate(lines):
-            draw.text((left, _GLASS[1] + 3 * _MARGIN + 22 * row), text, ink, self._font)
+            draw.text((left, _GLASS[1] + 2 * _MARGIN + 19 * row), text, ink, self._font)
         return image
 
 
@@ -115,9 +133,9 @@ def _palette() -> Image.Image:
     return image
 
 
-def save_ride(chair: Chair, run: Run, path: Path, scan: Scan | None = None) -> None:
+def save_ride(chair: Chair, run: Run, path: Path, onlooker: Onlooker | None = None) -> None:
     speed = max(1, math.ceil(run.simulated_s / LONGEST_S))
-    scene = _Scene(chair, run, speed, scan)
+    scene = _Scene(chair, run, speed, onlooker)
     times = [*np.arange(0, run.simulated_s, speed * _FRAME_MS / 1000), run.simulated_s]
     # With one palette and no dither, a frame costs only the pixels that changed.
     palette = _palette()

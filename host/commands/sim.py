@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from mindgate.gateware.errors import InputError
-from mindgate.protocols.scan import Scan
 from mindgate.sim.board import Compiled, VirtualBoard
-from mindgate.sim.rigs.base import WORLDS, Options, Rig, Run
+from mindgate.sim.rigs.base import WORLDS, Options, Run
 
 from ..console import describe, print_json, print_table, progress_bar
 from ..files import check_writable
 from ..interactive import require_terminal, ride
 from ..live import open_headset
+from ..onlooker import Onlooker
 from ..pictures import save_film, save_map
 from ..pty import offer_port
 from ..report.plots import scan_view
@@ -127,12 +127,6 @@ def _check(options: argparse.Namespace) -> None:
         check_writable(path)
 
 
-def _follow(scan: Scan, rig: Rig) -> None:
-    """The records of a step are taken to have come in the middle of it."""
-    if rig.settings.telemetry:
-        rig.listen(lambda records: scan.feed(records, rig.board.now - rig.step_s / 2))
-
-
 def run(options: argparse.Namespace) -> None:
     """Simulate a whole system, with models of the devices on its pins."""
     _check(options)
@@ -175,9 +169,8 @@ def run(options: argparse.Namespace) -> None:
         if getattr(rig, "rider", None):
             source += " and model rider"
         report = RunReport(rig, lanes=host.has_lanes) if options.report else None
-        scan = Scan()
-        if (report or options.animation) and getattr(settings, "lidars", False):
-            _follow(scan, rig)
+        scans = (report or options.animation) and getattr(settings, "lidars", False)
+        onlooker = Onlooker(rig) if scans else None
         after_step: Callable[[float], bool | None]
         if options.interactive:
             after_step = stack.enter_context(ride(rig, headset))
@@ -197,11 +190,11 @@ def run(options: argparse.Namespace) -> None:
     if options.map:
         save_map(rig.chair, result.events, f"{title}: {result.simulated_s:.0f} s", options.map)
     if options.animation:
-        save_ride(rig.chair, result, options.animation, scan)
+        save_ride(rig.chair, result, options.animation, onlooker)
     if report:
         figures = host.figures(rig, result, trained)
-        if scan.outline:
-            figures["Scan"] = scan_view(rig.chair, scan)
+        if onlooker and onlooker.scan.outline:
+            figures["Scan"] = scan_view(rig.chair, onlooker.scan)
         report.write(options.report, title, result, options.files, figures)
     if options.json:
         times = {"simulated_s": round(result.simulated_s, 3), "wall_s": round(wall_s, 3)}
