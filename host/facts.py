@@ -4,6 +4,7 @@ from typing import Any
 
 from mindgate.gateware import Health, LidarHealth, Link, Range, Stop
 from mindgate.gateware.chair.geometry import BANKS
+from mindgate.gateware.chair.guide.offers import BEARINGS, degrees
 from mindgate.gateware.chair.menu import Manoeuvre
 from mindgate.gateware.headset.thinkgear import STATUS_CODES
 from mindgate.gateware.io.ping import NO_ECHO_CM
@@ -25,6 +26,7 @@ _FIRST = (
         "call",
         "barred by",
         "phase",
+        "way",
         "manoeuvre",
         "cue",
         "actuators",
@@ -83,6 +85,11 @@ def _range(bits: int, desk: bool) -> str:
     return f"{reading.cm} cm"
 
 
+def _way(bearing: int) -> str:
+    left = degrees(bearing)
+    return f"{'left' if left > 0 else 'right'} {abs(left):g}°" if left else "ahead"
+
+
 def _lidar(health: int) -> str:
     checks = {each.value: check for each, check in advice.LIDAR_ADVICE.items()}
     return _advised(words_of(LidarHealth, health), checks.get(health))
@@ -104,7 +111,8 @@ def facts_of(kind: int, value: int, system: str | None, *, desk: bool) -> dict[s
     if kind == Kind.LIDARS:
         return {f"lidar {name}": _lidar(value >> 3 * n & 7) for n, name in enumerate(LIDARS)}
     if kind == Kind.MANOEUVRE:
-        return {"manoeuvre": words_of(Manoeuvre, value & 7)}
+        way = {"way": _way(value >> 6 & BEARINGS - 1)} if value >> 5 & 1 else {}
+        return {"manoeuvre": words_of(Manoeuvre, value & 7), **way}
     if host and kind in (Kind.STATE, Kind.SECOND_STATE):
         return host.state_facts(State.from_bits(value), lane=int(kind == Kind.SECOND_STATE))
     if kind == Kind.CALL:

@@ -99,6 +99,9 @@ class BoardView(View):
         if self._cut is None and len(records.kinds):
             self._cut = min(self._reader.skipped, RECORD_BYTES - 1)
         self.facts["damaged bytes"] = self._reader.skipped - (self._cut or 0)
+        if "way" in self.facts and "phase" in self.facts and self.facts["manoeuvre"] == "none":
+            # The state record has only the nearest of another menu's angles.
+            self.facts["phase"] = self.facts["phase"].partition(":")[0]
         if Kind.OUTLINE in records.kinds:
             self._measure_walls()
         events = self._events(records)

@@ -83,8 +83,15 @@ def solid(room: Room) -> dict[str, list[Points]]:
 
 
 def scanned(chair: Chair | None, scan: Scan, lidar: int) -> tuple[Points, Points]:
-    """The time of each of a lidar's returns, and its place in the room. No chair is one at rest."""
+    """The time of each of a lidar's returns, and its place in the room. No chair is one at rest.
+
+    Those from inside the outline are left out, since the chair's own body does not stay in the room.
+    """
     times, places = scan.returns(lidar)
+    outside = ((places < scan.corners.min(axis=0)) | (places > scan.corners.max(axis=0))).any(
+        axis=1
+    )
+    times, places = times[outside], places[outside]
     if chair:
         places = moved(poses_at(chair, times), np.column_stack([places, 0 * times]))[:, :2]
     return times, places

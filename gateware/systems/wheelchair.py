@@ -199,7 +199,8 @@ class Wheelchair(System):
             reading = Array(ranges[name].as_value() for name in ring)[ticks[4:]]
             periodic[Kind.RANGE_RING] = Cat(reading, ticks[4:])
         if settings.manoeuvres or settings.self_steering:
-            periodic[Kind.MANOEUVRE] = Cat(offer.manoeuvre, wheels.backward)
+            way = [1, offer.guidance.bearing] if settings.self_steering else []
+            periodic[Kind.MANOEUVRE] = Cat(offer.manoeuvre, wheels.backward, *way)
         periodic[Kind.STATE] = state(
             level=self.drive.response.level,
             phase=offer.phase,

@@ -15,6 +15,7 @@ from mindgate.sim.rigs.base import Event
 
 from .. import trail
 
+_LEGEND_ABOVE = {"orientation": "h", "y": 1.02, "yanchor": "bottom"}
 _MOST_RETURNS, _SCAN_REACH_M = 100_000, 2.5
 
 
@@ -130,6 +131,7 @@ def floor_plan(chair: Chair, events: Sequence[Event]) -> go.Figure:
     figure.add_scatter(x=[], y=[], mode="lines", name="chair", line_color=trail.CHAIR_COLOUR)
     outline = trail.figure(chair).round(3).tolist()
     figure.update_layout(meta={"poses": np.round(chair.path, 3).tolist(), "outline": outline})
+    figure.update_layout(legend=_LEGEND_ABOVE)
     return (
         styled(figure, "m", "m", 400).update_yaxes(scaleanchor="x").update_xaxes(constrain="domain")
     )
@@ -158,7 +160,5 @@ def scan_view(chair: Chair | None, scan: Scan) -> go.Figure:
         }
     )
     reach = {"range": [-_SCAN_REACH_M, _SCAN_REACH_M], "constrain": "domain"}
-    styled(figure, "m to the right", "m ahead", 400).update_layout(legend_orientation="h")
-    return (
-        figure.update_layout(legend_y=1.1).update_xaxes(reach).update_yaxes(reach, scaleanchor="x")
-    )
+    styled(figure, "m to the right", "m ahead", 400).update_layout(legend=_LEGEND_ABOVE)
+    return figure.update_xaxes(reach).update_yaxes(reach, scaleanchor="x")

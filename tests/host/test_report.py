@@ -7,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image, ImageColor
 from playwright.sync_api import sync_playwright
 
 from mindgate.gateware.io.telemetry import Kind
 from mindgate.host.report.timeline import Series, Timeline
 from mindgate.host.systems import SYSTEMS
+from mindgate.host.trail import SCAN_COLOURS
 from mindgate.protocols.telemetry import Records
 
 TABLE = Path(__file__).with_name("files") / "table-3-10.csv"
@@ -152,3 +154,17 @@ def test_a_range_finder_with_no_reading_is_a_gap_and_not_0_cm():
     timeline, kinds = Timeline({}, []), np.full(2, Kind.RANGES_FRONT)
     timeline.feed(Records(np.array([0.0, 1.0]), kinds, np.array([1 << 9, 47])))
     np.testing.assert_array_equal(timeline.figure([], 2).data[0].y, [np.nan, 47, 47])
+
+
+@pytest.mark.slow
+def test_the_home_chair_s_scan_is_drawn_round_it(mindgate, open_report, tmp_path):
+    Path("room.toml").write_text("route = [[0, 0], [0, 1]]\nwalls = [[[-1, -3], [-1, 2], [3, 2]]]")
+    flags = "--preset home --room room.toml --seconds 1.5 --report report.html --animation ride.gif"
+    mindgate.json("sim", "wheelchair", *flags.split())
+    front = open_report().evaluate("document.querySelector('[data-heading=Scan]').data[0]")
+    on_left, ahead = np.abs(np.add(front["x"], 1)) < 0.2, np.abs(np.subtract(front["y"], 2)) < 0.2
+    assert min(on_left.sum(), ahead.sum()) > 50 and (on_left | ahead).mean() > 0.98
+    with Image.open(tmp_path / "ride.gif") as film:
+        film.seek(film.n_frames - 1)
+        room = np.array(film.convert("RGB"))[:, :490]
+    assert (room == ImageColor.getrgb(SCAN_COLOURS["front"])).all(axis=-1).sum() > 200

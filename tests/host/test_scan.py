@@ -1,5 +1,8 @@
 """A scan from the lidars' pins, through the gateware and its telemetry, to what a builder sees."""
 
+import re
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from amaranth import Module
@@ -9,8 +12,10 @@ from rich.console import Console
 
 from mindgate.gateware import Lidar, Ticker, UartRx, WheelchairSettings
 from mindgate.gateware.io.lidar import BAUD
+from mindgate.gateware.io.telemetry import Kind
 from mindgate.gateware.parts.reporter import Reporter
 from mindgate.gateware.parts.scan_reporter import ScanReporter
+from mindgate.host.facts import facts_of
 from mindgate.host.monitor import BoardView
 from mindgate.host.report.plots import scan_view
 from mindgate.host.scan_view import draw_scan
@@ -19,6 +24,8 @@ from mindgate.sim.devices.serial import SerialSink
 from mindgate.sim.physics.lidars import lidars_on
 
 CLOCK_HZ, SETTINGS = 4 * BAUD, WheelchairSettings()
+CORRECTED = SimpleNamespace(**vars(SETTINGS) | {"lidar_front_deg": -7.5, "lidar_front_m": -0.03})
+"""The front lidar is turned to its right and reads short, and the settings say so."""
 
 
 class Wheelchair(wiring.Component):
@@ -31,7 +38,7 @@ class Wheelchair(wiring.Component):
     def elaborate(self, platform):
         m = Module()
         m.submodules.ticker = ticker = Ticker(clock_hz=CLOCK_HZ)
-        m.submodules.scan = scan = ScanReporter(SETTINGS)
+        m.submodules.scan = scan = ScanReporter(CORRECTED)
         m.submodules.reporter = reporter = Reporter(SETTINGS, clock_hz=CLOCK_HZ)
         m.d.comb += [scan.tick.eq(ticker.tick), self.tx.eq(reporter.tx)]
         for n, points in enumerate(scan.points):
@@ -49,13 +56,13 @@ def compiled():
     return Compiled(Wheelchair(), clock_hz=CLOCK_HZ)
 
 
-def watch(compiled, fault=None):
+def watch(compiled, fault=None, bias_m=0):
     """In the middle of a square room 8 m wide. `fault` is the rear lidar's."""
     view = BoardView()
     with VirtualBoard(compiled) as board:
-        for lidar in map(board.plug, lidars_on(None, SETTINGS, 0)):
-            lidar.bias_m = lidar.skew_degrees = 0
-        lidar.fail(fault, 0)
+        front, rear = map(board.plug, lidars_on(None, SETTINGS, 0))
+        front.bias_m, front.skew_degrees, rear.bias_m, rear.skew_degrees = -0.03, -7.5, bias_m, 0
+        rear.fail(fault, 0)
         board.plug(SerialSink("tx", lambda data: view.feed(data, 0), baud=230_400))
         board.run(1.2)
     return view
@@ -85,12 +92,31 @@ def test_a_lidar_that_is_out_of_line_shows(compiled):
     assert np.median(off_the_walls(view, 0)) < 0.02 < 0.2 < np.median(off_the_walls(view, 1))
 
 
+def test_the_walls_give_what_to_add_to_the_settings(compiled):
+    view = watch(compiled, "knocked", 0.04)
+    for name, metres, degrees in [
+        ("front, ahead", 4 - SETTINGS.front_m, 0),
+        ("front, on the left", 4 - SETTINGS.width_m / 2, 0),
+        ("rear, behind", 4.04 - SETTINGS.length_m + SETTINGS.front_m, -10),
+        ("rear, on the right", 4.04 - SETTINGS.width_m / 2, -10),
+    ]:
+        said = re.fullmatch("a wall at (.*) m, turned (.*)°", view.facts[f"lidar {name}"])
+        assert float(said[1]) == pytest.approx(metres, abs=0.007), name
+        assert float(said[2]) == pytest.approx(degrees, abs=0.3), name
+
+
+def test_the_way_of_a_chair_that_steers_itself_is_named():
+    assert facts_of(Kind.MANOEUVRE, 10 << 6 | 1 << 5, None, desk=False)["way"] == "right 135°"
+    assert "way" not in facts_of(Kind.MANOEUVRE, 0b11111, None, desk=False)
+
+
 def test_a_fault_is_named_with_what_to_check(compiled):
     view = watch(compiled, "cut")
     assert view.facts["lidar rear"].startswith("silent (check its 5 V")
+    assert view.facts["lidar rear, behind"] == "no straight wall"
     assert not len(view.scan.returns(1)[0])
     front, rear = scan_view(None, view.scan).layout.meta["returns"]
-    assert len(front[0]) > 200 and rear == [[], [], []]
+    assert len(front[0]) > 190 and rear == [[], [], []]
 
 
 def test_the_terminal_has_ahead_at_the_top_and_left_on_the_left(compiled):
