@@ -28,7 +28,7 @@ from trials.common import ROOT, compiled
 from .common import table
 
 _BOARD_S, _ICARUS_S = 60.0, 0.5
-_RIDE = "sim wheelchair --preset indoor --room sim/world/flat.toml"
+_RIDE = "sim wheelchair --preset home --room sim/world/flat.toml --seconds 90"
 _STATUS = status_packet(poor_signal=0, attention=80, meditation=50)
 
 
@@ -116,5 +116,6 @@ four sensors, the motors and the display under each. Times are processor time, w
 
 {table(("Simulator", "Times real time", "Times Icarus"), rows)}
 
-`mindgate {_RIDE}` simulates its ride of {ride_s:.0f} s in {spent_s:.0f} s, which is
-{ride_s / spent_s:.1f} times real time."""
+`mindgate {_RIDE}` simulates {ride_s:.0f} s in {spent_s:.0f} s, which is
+{ride_s / spent_s:.1f} times real time. That is the whole home chair at 921.6 kHz, with its lidars, the honest world and
+the model rider. Drawing the display, for a report or an animation, is slower."""
