@@ -1,4 +1,4 @@
-"""Telling a rider's will from the blinks that everybody makes. docs/dialogue.md has the reasons."""
+"""Tells a rider's deliberate blinks from natural ones. docs/dialogue.md has the reasons."""
 
 from dataclasses import dataclass
 

@@ -95,7 +95,7 @@ class Prompter(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # The tick on which the rider's last blink fell picks the value.
+        # A pseudo-random sequence. A blink starts a gap, so its timing picks that gap's jitter.
         noise = Signal(9)
         jitter = noise[:_JITTER_BITS]
         m.d.comb += self.beat.eq(self.tick & noise[:-1].all())
