@@ -50,7 +50,7 @@ def save_map(chair: Chair, events: Sequence[Event], title: str, path: Path) -> N
 
     room = chair.room
     width, height = np.ptp(np.vstack([*room.solid, *room.drops, room.route]), axis=0).clip(1)
-    figure = Figure(figsize=(8, 1.6 + np.clip(7 * height / width, 2, 7)), layout="constrained")
+    figure = Figure(figsize=(8, 1.6 + np.clip(7 * height / width, 2, 7)), layout="compressed")
     axes = figure.subplots()
     swept = [chair.outline.at(pose[1:]) for pose in chair.path]
     axes.add_collection(PolyCollection(swept, facecolor=trail.SWEPT_COLOUR, linewidth=0))
@@ -78,6 +78,7 @@ def save_map(chair: Chair, events: Sequence[Event], title: str, path: Path) -> N
             axes.plot(x, y, "s", markersize=5, label=f"stop: {cause}")
     axes.set(aspect="equal", xlabel="m", ylabel="m")
     figure.suptitle(title, wrap=True)
-    figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    kind = "svg" if path.suffix.lower() == ".svg" else "png"
     with atomic(path) as temporary:
-        figure.savefig(temporary, format="svg" if path.suffix.lower() == ".svg" else "png", dpi=90)
+        figure.savefig(temporary, format=kind, dpi=90, bbox_inches="tight")

@@ -17,8 +17,10 @@ from .settings import ChairSettings
 from .situation import Informed
 from .stopping import corner_stop_cm
 
-_AHEAD_S, _BESIDE_S = 1.0, 0.2
-"""It slows while it is still this long, at its present speed, from the guard's stop distance."""
+_AHEAD_S = 1.0
+"""It slows while it is still this long, at its present speed, from the stop distance ahead."""
+_BESIDE_S = 0.2
+"""The same, for what is beside a front corner."""
 _CREEP_AHEAD_CM = 24
 _BLIND_CM = 70
 """Nearer than this, a table leg can stand between the front beams."""
