@@ -1,6 +1,8 @@
 """Faults injected into a moving chair."""
 
-from trials.faults import GLANCE_S, KINDS, WATCH_S, Outcome, injections, kinds_of
+from collections.abc import Sequence
+
+from trials.faults import DISPLAY_KINDS, GLANCE_S, KINDS, WATCH_S, Outcome, injections, kinds_of
 
 from .common import headline, in_parallel, table
 
@@ -20,14 +22,16 @@ def _row(name: str, outcomes: list[Outcome]) -> tuple[object, ...]:
     )
 
 
-def _outcomes(chair: str, rides: int, each: int) -> list[Outcome]:
-    jobs = [(seed, chair, each) for seed in range(100, 100 + rides)]
+def _outcomes(chair: str, rides: int, each: int, only: Sequence[str] = ()) -> list[Outcome]:
+    jobs = [(seed, chair, each, only) for seed in range(100, 100 + rides)]
     return [outcome for ride in in_parallel(injections, jobs) for outcome in ride]
 
 
 def report() -> str:
     """Faults"""
-    home, names = _outcomes("home", RIDES, EACH), kinds_of("home")
+    names = kinds_of("home")
+    home = _outcomes("home", RIDES, EACH, [name for name in names if name not in DISPLAY_KINDS])
+    home += _outcomes("home", 1, RIDES * EACH, DISPLAY_KINDS)
     others = {chair: _outcomes(chair, *counts) for chair, counts in OTHERS.items()}
     timely, restarted = sum(o.in_time for o in home), sum(o.restarted for o in home)
     touches = [each.kind for each in home if each.touched]
@@ -41,6 +45,7 @@ moved, {timely:,} stopped it in time and {restarted} let it start again."""
     return f"""
 Each fault is injected at a random moment while the model rider is moving in `--preset home`, on the
 course or in the flat. The rider then does nothing, and never blinks. A time runs until the relays are off.
+To save time, the display's logic is simulated only for its own faults.
 
 {headline(summary)}
 {table(("Fault", "Stopped in time", "Slowest", "Deadline"), [_row(name, home) for name in names])}
@@ -49,8 +54,8 @@ turning at 4 cm/s or more, and a gyro is frozen or reversed during a turn. Someb
 ahead as the chair needs to stop, and that time runs until the motors brake, since it only pauses a move.
 The chair touched something in {touched}.
 
-Once the chair has stopped the fault is mended, and the chair is watched for {WATCH_S:g} s in one injection of
-{EACH}, and for {GLANCE_S:g} s in the rest. If the chair stops in time for another reason, such as the
+Once the chair has stopped the fault is mended, and the chair is watched for {WATCH_S:g} s the first time that a ride
+has that fault, and for {GLANCE_S:g} s in the rest. If the chair stops in time for another reason, such as the
 end of its way, the injection says nothing and is made again.
 
 The other chairs get a few of each fault that they can have, and are always watched for {WATCH_S:g} s.

@@ -27,7 +27,7 @@ from mindgate.sim.rigs.base import Event, Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 
 from . import drive
-from .chairs import BARE_SWITCHED, INDOOR, preset
+from .chairs import BARE_SWITCHED, HOME, INDOOR, unlit
 from .common import compiled
 from .course import ROOM
 
@@ -37,7 +37,7 @@ _MOVING_M_S = 0.04
 _ROUND_S = 4 * 0.0603
 _FRONT = (0, 2)
 _CHAIRS = {
-    "home": preset("home") | {"telemetry": False},
+    "home": HOME | {"telemetry": False},
     "indoor": INDOOR,
     "switched": BARE_SWITCHED,
 }
@@ -206,6 +206,7 @@ KINDS = {
         for name, fault in drive.FAULTS.items()
     },
 }
+DISPLAY_KINDS = [name for name, kind in KINDS.items() if kind.reasons == "display_fault"]
 
 
 def kinds_of(chair: str) -> list[str]:
@@ -284,12 +285,14 @@ def injections(
     """`each` of every kind of fault that this chair can have, each in its own copy of a ride.
 
     Where the chair was stopping anyway, in time and for good, the injection is not counted. The home
-    chair is slow to simulate, so only the first of each kind is watched for the whole of `WATCH_S`.
+    chair is slow to simulate, so only the first of each kind is watched for the whole of `WATCH_S`,
+    and its display is left out unless that is to fail.
     """
     profile, headsets = [("assist", 1), ("assist", 2), ("classic", 1)][seed % 3]
     settings = {"default": {"profile": profile, "headsets": headsets}, **_CHAIRS}[chair]
-    model, home = compiled("wheelchair", **settings), chair == "home"
     choose, due = random.Random(seed), [*(only or kinds_of(chair))] * each
+    home, lit = chair == "home", set(due) & set(DISPLAY_KINDS)
+    model = unlit("home") if home and not lit else compiled("wheelchair", **settings)
     room = FLAT if home and seed % 2 else ROOM
     outcomes: list[Outcome] = []
     while True:
