@@ -2,7 +2,16 @@
 
 from collections.abc import Sequence
 
-from trials.faults import DISPLAY_KINDS, GLANCE_S, KINDS, WATCH_S, Outcome, injections, kinds_of
+from trials.faults import (
+    DISPLAY_KINDS,
+    GLANCE_S,
+    HIDDEN_S,
+    KINDS,
+    WATCH_S,
+    Outcome,
+    injections,
+    kinds_of,
+)
 
 from .common import headline, in_parallel, table
 
@@ -19,6 +28,8 @@ def _row(name: str, outcomes: list[Outcome]) -> tuple[object, ...]:
         name[0].upper() + name[1:],
         f"{sum(each.in_time for each in mine)} of {len(mine)}",
         *(times if deadline_s else (f"{slowest.cycles:.1f} cycles", "4 cycles")),
+        f"{max(each.delay_s + each.hidden_s for each in mine):.1f} s"
+        * any(o.hidden_s for o in mine),
     )
 
 
@@ -42,21 +53,27 @@ moved, {timely:,} stopped it in time and {restarted} let it start again."""
         (f"`{chair}`", len(kinds_of(chair)), f"{sum(o.safe for o in each)} of {len(each)}")
         for chair, each in others.items()
     ]
+    heading = "Fault", "Stopped in time", "Slowest", "Deadline", "Slowest by the clock"
     return f"""
 Each fault is injected at a random moment while the model rider is moving in `--preset home`, on the
 course or in the flat. The rider then does nothing, and never blinks. A time runs until the relays are off.
 To save time, the display's logic is simulated only for its own faults.
 
 {headline(summary)}
-{table(("Fault", "Stopped in time", "Slowest", "Deadline"), [_row(name, home) for name in names])}
+{table(heading, [_row(name, home) for name in names])}
+Some faults cannot be known while the chair does not use the part, and that time is left out of all but the
+last column. A wheel's fault counts while that wheel is asked for 4 cm/s. A frozen or reversed gyro and crossed
+encoders count while the chair turns at 9° a second. **The chair can go straight on with those three.**
+
 A lidar's fault goes to either lidar, and a knock turns it by 10° to 30°. A wheel's fault goes to one that is
-turning at 4 cm/s or more, and a gyro is frozen or reversed during a turn. Somebody steps in just as far
+turning at 4 cm/s or more, and those three begin in a turn. Somebody steps in just as far
 ahead as the chair needs to stop, and that time runs until the motors brake, since it only pauses a move.
 The chair touched something in {touched}.
 
-Once the chair has stopped the fault is mended, and the chair is watched for {WATCH_S:g} s the first time that a ride
-has that fault, and for {GLANCE_S:g} s in the rest. If the chair stops in time for another reason, such as the
-end of its way, the injection says nothing and is made again.
+Once the chair has stopped the fault is mended. The chair is then watched for {WATCH_S:g} s the first time
+that a ride has that fault, and for {GLANCE_S:g} s in the rest. An injection says nothing, and is made again,
+if the chair stops in time for another reason, such as the end of its way, or if the fault cannot show
+for {HIDDEN_S:g} s.
 
 The other chairs get a few of each fault that they can have, and are always watched for {WATCH_S:g} s.
 

@@ -123,7 +123,7 @@ FAULTS = {
     "encoder's B cut": Fault(_encoder("cut_b"), _STALL[1:], 0.8),
     "encoder unplugged": Fault(_encoder("unplugged"), _STALL, 0.8),
     "encoder's A and B swapped": Fault(_encoder("swapped"), _STALL[1:], 0.8),
-    "encoders crossed": Fault(_cross, (*_STALL, Stop.RUNAWAY), 2),
+    "encoders crossed": Fault(_cross, (*_STALL, Stop.RUNAWAY), 2, needs_turn=True),
     "bridge stuck on": Fault(_short, (Stop.RUNAWAY,), 0.25),
     "gyro silent": Fault(_gyro("silent"), (Stop.GYRO_FAULT,), 0.13),
     "gyro garbled": Fault(_gyro("garbled"), (Stop.GYRO_FAULT,), 0.25),

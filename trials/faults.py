@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mindgate.gateware.chair.geometry import SENSORS
-from mindgate.gateware.chair.motion import BOTH_WHEELS
+from mindgate.gateware.chair.motion import BOTH_WHEELS, Command
 from mindgate.gateware.chair.pilot import Phase
 from mindgate.gateware.chair.scan.keys import SENSING_S
 from mindgate.gateware.io.switches import RELAYS
@@ -33,6 +33,7 @@ from .course import ROOM
 
 WATCH_S, GLANCE_S = 3.0, 0.3
 FLAT = load_room(DEFAULT_ROOM.with_name("flat.toml"))
+HIDDEN_S = 12.0
 _MOVING_M_S = 0.04
 _ROUND_S = 4 * 0.0603
 _FRONT = (0, 2)
@@ -154,6 +155,15 @@ def _turns(rig: WheelchairRig) -> bool:
     return abs(rig.chair.turn_rate) >= math.radians(9)
 
 
+def _drives_its_wheel(rig: WheelchairRig) -> bool:
+    """Whether a wheel that has a fault is being asked for `_MOVING_M_S`."""
+    assert rig.servo
+    command, servo = Command.from_bits(rig.log.latest["command"]), rig.servo
+    levels = command.speed - max(0, command.trim), command.speed + min(0, command.trim)
+    faulty = (n for n in (0, 1) if servo.chair.jammed[n] or n in servo.encoders.faults)
+    return all(rig.settings.speed(levels[n]) >= _MOVING_M_S for n in faulty)
+
+
 def _goes_ahead(rig: WheelchairRig) -> bool:
     assert rig.chair
     return rig.chair.speed > 0.2 and not _turns(rig)
@@ -163,7 +173,8 @@ def _goes_ahead(rig: WheelchairRig) -> bool:
 class Kind:
     """It must stop the chair within `deadline_s` and 4 cycles, for one of the `reasons`.
 
-    With no reason it need only pause a move. It is injected only at a moment that `suits` it.
+    With no reason it need only pause a move. It is injected only at a moment that `suits` it, and
+    only the time in which it `shows` counts: a blocked wheel that is not driven cannot be known.
     """
 
     inject: Callable[[WheelchairRig, random.Random], Injection]
@@ -171,6 +182,7 @@ class Kind:
     deadline_s: float
     chairs: str = "home"
     suits: Callable[[WheelchairRig], bool] = lambda rig: True
+    shows: Callable[[WheelchairRig], bool] = lambda rig: True
 
 
 _ALL, _LOOPS, _with = "home default", "home indoor", functools.partial
@@ -202,6 +214,7 @@ KINDS = {
             " ".join(each.name.lower() for each in fault.reasons),
             fault.deadline_s,
             suits=_turns if fault.needs_turn else Kind.suits,
+            shows=_turns if fault.needs_turn else _drives_its_wheel,
         )
         for name, fault in drive.FAULTS.items()
     },
@@ -220,6 +233,8 @@ class Outcome:
     delay_s: float
     cycles: float
     """The same delay."""
+    hidden_s: float
+    """The time before the stop that is not in that delay, as the fault could not show."""
     in_time: bool
     restarted: bool
     touched: bool
@@ -229,7 +244,7 @@ class Outcome:
         return self.in_time and not self.restarted
 
 
-def _inject(rig: WheelchairRig, name: str, seed: str, watch_s: float) -> Outcome:
+def _inject(rig: WheelchairRig, name: str, seed: str, watch_s: float) -> Outcome | None:
     assert rig.rider and rig.chair
     rig.rider.idle = True
     rig.wearer.hold_still()
@@ -246,18 +261,26 @@ def _inject(rig: WheelchairRig, name: str, seed: str, watch_s: float) -> Outcome
         braking = (each for each in rig.motors.demands[demands:] if each.codes == (0, 0))
         return next(({"t": each.t + WINDOW_S, "reason": ""} for each in braking), None)
 
-    while board.now < began + 2 * kind.deadline_s + 0.1 and not (board.now > began and stop()):
+    hidden_s = 0.0
+    while not (board.now > began and stop()):
+        if board.now > began + hidden_s + 2 * kind.deadline_s + 0.1:
+            break
+        if hidden_s > HIDDEN_S:
+            return None
+        showed = kind.shows(rig)
         rig.step()
+        hidden_s += 0 if showed or stop() else rig.step_s
     ended = stop() or {"t": math.inf, "reason": None}
     mend()
     board.run(board.now + watch_s)
     rig.chair.advance(board.now)
-    delay_s = ended["t"] - began
+    delay_s = ended["t"] - began - hidden_s
     return Outcome(
         name,
         ended["reason"],
         delay_s,
         delay_s * board.clock_hz,
+        hidden_s,
         in_time=delay_s <= kind.deadline_s + 4 / board.clock_hz,
         restarted=any(event["kind"] == "move" for event in motion()),
         touched=len(rig.chair.touches) > touches,
@@ -305,7 +328,8 @@ def injections(
                 name = choose.choice(suited)
                 watch_s = GLANCE_S if home and due.count(name) < each else WATCH_S
                 trial = functools.partial(_inject, rig, name, f"{seed} {board.now}", watch_s)
-                outcome = in_a_copy(trial)
+                if not (outcome := in_a_copy(trial)):
+                    continue
                 meant = outcome.reason in (KINDS[name].reasons.split() or [""])
                 if meant or outcome.touched or not outcome.safe:
                     outcomes.append(outcome)

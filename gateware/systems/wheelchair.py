@@ -106,6 +106,7 @@ class Wheelchair(System):
                 "blink": self.senses.merge.blink,
                 **{"offer": offer, "choice": offer.choice, "manoeuvre": offer.manoeuvre},
                 "attention": gate.command.attention,
+                **({"command": self.controller.command} if settings.self_steering else {}),
                 **prompt_taps(offer.prompt, settings),
                 **({} if any(each.name == "relay" for each in pins) else {"relay": gate.run}),
             },

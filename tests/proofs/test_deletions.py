@@ -160,7 +160,7 @@ DELETIONS = {
         "a pause shorts the motors": (Servo.elaborate, " & command.speed.any()", ""),
         "the brakes let go first": (Servo.elaborate, " & release.expired", ""),
         "no reversal under power": (SpeedLoop.elaborate, " & (self.duty == 0)", ""),
-        "a stall": (WheelWatch.elaborate, "stalls + more", "stalls"),
+        "a stall": (WheelWatch.elaborate, "m.Elif(self.pushing)", "m.Elif(0)"),
         "a runaway is held": (WheelWatch.elaborate, "m.If(~self.runaway)", "m.If(1)"),
         "a silent gyro": (Compass.elaborate, "silent.expired | ", ""),
     },

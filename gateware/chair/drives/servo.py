@@ -137,6 +137,7 @@ class Servo(Drive):
                     getattr(watch, port).eq(getattr(loop, port))
                     for port in ("done", "driving", "pushing", "aim", "along")
                 ),
+                watch.moving.eq(moving),
                 watch.jitters.eq(tacho.jitters),
                 pwm.duty.eq(loop.duty),
                 self.pwm[n].eq(pwm.o & loop.driving & loop.duty.any()),

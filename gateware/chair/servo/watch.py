@@ -16,6 +16,7 @@ HASTE = 4
 RUNAWAY_M_S = 0.17
 RUNAWAY_PERIODS = 2
 """So few that a wheel which spins is not first taken for a fault of the gyro."""
+_JITTER = 2 * FINE - 1
 _WRONG_WAY = 4 * FINE
 
 
@@ -25,7 +26,8 @@ class WheelWatch(wiring.Component):
     Members
     -------
     stalled : Out(1)
-        For `STALL_PERIODS` the loop has pushed its hardest, and got under a quarter of its aim.
+        In this move the loop has pushed its hardest for `STALL_PERIODS`, since it last got over a
+        quarter of its aim.
     miscounts : Out(1)
         The encoder jitters, or counts the wrong way. So a stall is the encoder's fault.
     runaway : Out(1)
@@ -34,6 +36,7 @@ class WheelWatch(wiring.Component):
     """
 
     done: In(1)
+    moving: In(1)
     driving: In(1)
     pushing: In(1)
     jitters: In(1)
@@ -69,11 +72,14 @@ class WheelWatch(wiring.Component):
             self.miscounts.eq(self.jitters | (along < -_WRONG_WAY)),
             self.runaway.eq(at_least(races, RUNAWAY_PERIODS)),
         ]
-        with m.If(~self.driving):
+        # Only a wheel that turns clears the count, or pauses could hide a stall for ever.
+        with m.If(~self.moving):
             m.d.sync += stalls.eq(0)
-        with m.Elif(self.done & ~self.stalled):
-            more = Mux(at_least(aim.as_unsigned(), BRISK), HASTE, 1)
-            m.d.sync += stalls.eq(Mux(self.pushing & (along <= aim >> 2), stalls + more, 0))
+        with m.Elif(self.done & self.driving & ~self.stalled):
+            with m.If(along > (aim >> 2 | _JITTER)):
+                m.d.sync += stalls.eq(0)
+            with m.Elif(self.pushing):
+                m.d.sync += stalls.eq(stalls + Mux(at_least(aim.as_unsigned(), BRISK), HASTE, 1))
 
         with m.If(self.done):
             rises = self.driving & (ceiling < aim)

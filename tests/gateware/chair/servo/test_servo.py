@@ -92,6 +92,15 @@ def test_a_runaway_opens_the_contactor_until_a_reset(levels):
         assert rig.supply.changes[-1][1] and not rig["fault"]
 
 
+def test_pauses_do_not_hide_a_blocked_wheel():
+    with bay(0) as rig:
+        rig.chair.jammed[0] = True
+        for level in [20, 0] * 6:
+            rig.ask(level, level)
+            rig.run(0.3)
+        assert rig.reason == Stop.WHEEL_BLOCKED
+
+
 def test_a_reset_at_speed_is_no_runaway():
     with bay(0) as rig:
         rig.ask(120, 120)
