@@ -16,7 +16,7 @@ from .common import LINK_WORDS, note_field
 from .text import Field, Inverse, label, number
 from .wheelchair import hints
 
-_LEFT, _WIDTH, _BIG = 11, 10, 5
+_LEFT, _WIDTH, _BIG = 10, 11, 5
 """The first cell beside the map, and the small and the big characters that fit there."""
 _MANOEUVRES = {
     Manoeuvre.NUDGE: ("NUDGE", "▲ 15 CM"),
@@ -83,9 +83,9 @@ def guide_view(*, offer: Offer, health: Sequence[Any], level: Value) -> list[Fie
     resting &= (phase != Phase.ANGLE) | offer.resuming | (guidance.bearing == 0)
     best = Health(Mux(health[0].link == Link.GOOD, health[0], health[-1]))
     return [
-        label(1, _LEFT - 1, "ATT"),
-        number(1, _LEFT + 2, best.attention),
-        Field(1, _LEFT + 6, [LINK_WORDS[link] for link in Link], best.link),
+        label(1, _LEFT, "ATT"),
+        number(1, _LEFT + 3, best.attention),
+        Field(1, _LEFT + 7, [LINK_WORDS[link] for link in Link], best.link),
         Field(2, _LEFT, [each.center(_WIDTH) for each in states], state),
         Field(
             3,
@@ -94,9 +94,9 @@ def guide_view(*, offer: Offer, health: Sequence[Any], level: Value) -> list[Fie
             Cat(Mux(cue & ~asks, 48, shown)[:6], cue),
             big=True,
         ),
-        Field(5, _LEFT - 1, [detail.center(_WIDTH + 1) for _, detail in offers], shown[:6]),
-        label(6, _LEFT + 3, "SPD"),
-        number(6, _LEFT + 7, level),
+        Field(5, _LEFT, [detail.center(_WIDTH) for _, detail in offers], shown[:6]),
+        label(6, _LEFT + 4, "SPD"),
+        number(6, _LEFT + 8, level),
         note_field(
             7,
             hints(assist=True),
