@@ -39,7 +39,7 @@ from .silent import random_pose
 
 SETTINGS = WheelchairSettings(**preset("home"))
 HOSTILE_S = 2.4
-_STEP_S = 0.02
+_STEP_S, _START_S = 0.02, 0.5
 _STICK = (
     Pins("go", "i", "a move is wanted"),
     *(
@@ -172,7 +172,7 @@ def hostile(room: Room, seed: int, count: int) -> list[Outcome]:
     draw, outcomes = random.Random(f"hostile {seed}"), []
     with VirtualBoard(model(steered=False)) as board:
         seat = Seat(board, room, seed)
-        seat.wait(0.3)
+        seat.wait(_START_S)
         for _ in range(count):
             chair, before = seat.chair, len(seat.chair.touches)
             chair.place(random_pose(room, chair.outline, draw))
@@ -198,7 +198,7 @@ def joystick(room: Room, seed: int, limit_s: float) -> float:
     with VirtualBoard(model(steered=True)) as board:
         seat = Seat(board, room, seed)
         chair, facing, error = seat.chair, seat.chair.heading, draw.gauss(0, ERROR[2])
-        seat.wait(0.3)
+        seat.wait(_START_S)
         while not progress.arrived:
             if board.now > limit_s or chair.touches:
                 return math.inf

@@ -75,9 +75,9 @@ STEPS = (
 )
 """Of two that are as good, the later is tried first."""
 
-_CRAMPED = (2, 30), (3, 23), (4, 16), (5, 14), (6, 11), (7, 9), (9, 7), (11, 5), (13, 4), (18, 3)
+_CRAMPED = (2, 50), (3, 39), (4, 28), (5, 23), (6, 19), (7, 14), (9, 11), (11, 8), (14, 5), (17, 4)
 CRAMPED = [
-    next(cost for most, cost in (*_CRAMPED, (27, 2), (39, 1), (MOST_ROOM, 0)) if room <= most)
+    next(cost for most, cost in (*_CRAMPED, (20, 3), (27, 2), (39, 1), (MOST_ROOM, 0)) if room <= most)
     for room in range(MOST_ROOM + 1)
 ]
 """What a step costs more, by the room round the outline."""

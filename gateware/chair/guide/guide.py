@@ -21,7 +21,7 @@ from .steersman import Steersman
 
 _PARK = 1 + len(WAY_ORDER)
 """The place of the heading in the menu. The ways come before it, and the manoeuvres after."""
-_ASKING_PACE = 2
+_ASKING_PACE = 1
 _PHASES = Phase.ASLEEP, Phase.WAKING, Phase.SIDE, Phase.ANGLE, Phase.CONFIRM, Phase.DRIVE
 """For each step of the dialogue."""
 
@@ -142,7 +142,8 @@ class Guide(wiring.Component):
         )
         by_attention = [paces.pace_within(settings, speed) for speed in speeds]
         pace = Mux(self.slow, by_attention[0], lookup(self.now.attention[2:], by_attention))
-        m.d.sync += most.eq(Mux(openings.asks | openings.picked, smaller(pace, _ASKING_PACE), pace))
+        asking = Mux(openings.asks, smaller(pace, _ASKING_PACE), pace)
+        m.d.sync += most.eq(Mux(openings.picked, 0, asking))
         return most
 
     def _menu(self, m: Module) -> None:

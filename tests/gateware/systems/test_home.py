@@ -18,7 +18,7 @@ from mindgate.sim.riders.rider import Habits, Rider
 from mindgate.sim.rigs.base import Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 from trials import stick
-from trials.chairs import HOME, SWITCHED_LIDARS, chair
+from trials.chairs import HOME, SWITCHED_LIDARS, chair, unlit
 from trials.common import ROOT
 from trials.course import ride
 
@@ -40,8 +40,11 @@ class Chooser(Rider):
             del self.wishes[:1]
 
     def wants(self):
+        return self.offer.phase == Phase.ANGLE and self.suits()
+
+    def suits(self):
         offer = self.offer
-        if offer.phase not in (Phase.ANGLE, Phase.CONFIRM) or not self.wishes or offer.resuming:
+        if not self.wishes or offer.resuming:
             return False
         if offer.guidance.notice == Notice.PARK:
             return not isinstance(self.wishes[0], int)
@@ -52,14 +55,14 @@ class Chooser(Rider):
     def agrees(self):
         if self.offer.guidance.notice == Notice.OPENING:
             return self.takes_openings
-        return self.offer.phase != Phase.CONFIRM or self.wants()
+        return self.offer.phase != Phase.CONFIRM or self.suits()
 
 
 class Ride:
-    def __init__(self, board, walls, start, *, display=False):
+    def __init__(self, board, model, walls, start, *, display=False):
         options = Options(manual=True, display=display, seed=1)
         room = Room(walls=[walls], route=[start, [start[0] + 1, start[1]]])
-        self.rig = WheelchairRig(board, chair("home").design, options, room)
+        self.rig = WheelchairRig(board, model.design, options, room)
         self.rider, self.chair = board.plug(Chooser(self.rig)), self.rig.chair
 
     def until(self, condition, seconds=45):
@@ -79,8 +82,8 @@ class Ride:
 
 @pytest.mark.slow
 def test_it_follows_a_way_to_its_end_and_takes_an_opening_only_if_asked():
-    with VirtualBoard(chair("home")) as board:
-        hall = Ride(board, HALL, [1.0, 0.55])
+    with VirtualBoard(model := unlit("home")) as board:
+        hall = Ride(board, model, HALL, [1.0, 0.55])
         hall.rider.wishes = [0]
         hall.until(lambda: hall.rider.offer.phase == Phase.CONFIRM)
         assert hall.rider.offer.guidance.ways == 0b1, "only ahead is open"
@@ -102,8 +105,8 @@ def test_it_follows_a_way_to_its_end_and_takes_an_opening_only_if_asked():
 @pytest.mark.slow
 def test_manoeuvres_end_on_their_distance_or_their_angle():
     nudge, back, _, _, left, _, close = (each.entry for each in PARKING)
-    with VirtualBoard(chair("home")) as board:
-        box = Ride(board, BOX, [1.5, 1.7])
+    with VirtualBoard(model := unlit("home")) as board:
+        box = Ride(board, model, BOX, [1.5, 1.7])
         for entry, metres, degrees in (nudge, 0.15, 0), (back, 0.3, 0), (left, 0, 90):
             x, y, heading = box.chair.pose
             assert box.make(entry) == "finished"
@@ -115,8 +118,8 @@ def test_manoeuvres_end_on_their_distance_or_their_angle():
 
 @pytest.mark.slow
 def test_it_shows_a_reverse_before_it_makes_one():
-    with VirtualBoard(chair("home")) as board:
-        nook = Ride(board, [[0, 0], [4, 0], [4, 1], [0, 1], [0, 0]], [3.1, 0.5], display=True)
+    with VirtualBoard(model := chair("home")) as board:
+        nook = Ride(board, model, [[0, 0], [4, 0], [4, 1], [0, 1], [0, 0]], [3.1, 0.5], display=True)
         nook.rider.wishes = [8]
         nook.until(lambda: nook.rider.offer.guidance.notice == Notice.BACKING)
         shown_at = board.now
@@ -133,7 +136,7 @@ def test_the_model_rider_gets_through_a_door_off_a_corridor():
 
 @pytest.mark.slow
 def test_a_switched_chair_with_lidars_stops_short_of_a_wall():
-    model = chair(None, **SWITCHED_LIDARS)
+    model = unlit(None, **SWITCHED_LIDARS)
     room = Room(walls=[BOX], route=[[1, 1.5], [3.5, 1.5]])
     with VirtualBoard(model) as board:
         rig = WheelchairRig(board, model.design, Options(manual=True, display=False), room)
@@ -152,7 +155,7 @@ def test_a_pilot_that_asks_for_full_speed_is_stopped_short(kind):
     lines[kind] = [*lines.get(kind, []), [[2.4, 0.5], [2.4, 2.5]]]
     with VirtualBoard(stick.model(steered=False)) as board:
         seat = stick.Seat(board, Room(route=[[0.6, 1.5], [2, 1.5]], **lines), seed=4)
-        seat.wait(0.3)
+        seat.wait(0.6)
         seat.ask(stick.SETTINGS.top_level)
         seat.wait(3)
         assert not seat.chair.touches and abs(seat.chair.speed) < 0.35
