@@ -6,11 +6,13 @@ from mindgate.host.files import write_text
 from trials.common import ROOT
 
 SECTIONS = (
+    "home",
+    "rooms",
+    "places",
+    "hostile",
     "blinks",
     "starts",
     "stops",
-    "rooms",
-    "silent",
     "course",
     "slow_rider",
     "drive",

@@ -34,6 +34,12 @@ def reference_rooms() -> list[Path]:
     return sorted(Path(__file__).with_name("rooms").glob("*.toml"))
 
 
+def real_places() -> list[Path]:
+    if paths := sorted(DATA.with_name("rooms").glob("real/*.toml")):
+        return paths
+    raise NoRecordings("no folder rooms/real beside MINDGATE_DATA")
+
+
 def columns(path: Path) -> NDArray[np.int64]:
     return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2, dtype=np.int64).T
 

@@ -1,10 +1,11 @@
 """The model rider on the default course, with real people's signals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from mindgate.host.documents import load_room
-from mindgate.sim.board import VirtualBoard
+from mindgate.sim.board import Compiled, VirtualBoard
 from mindgate.sim.physics.room import DEFAULT_ROOM, Room
 from mindgate.sim.rigs.base import Event, Options
 from mindgate.sim.rigs.ridden import Profile
@@ -50,6 +51,7 @@ def ride(
     room: Room = ROOM,
     limit_s: float = LIMIT_S,
     preset: str | None = "indoor",
+    chair: Callable[..., Compiled] = chair,
     **settings: Any,
 ) -> Ride:
     model, options = chair(preset, **settings), Options(seed=seed, limit_s=limit_s, display=False)

@@ -77,7 +77,11 @@ STEPS = (
 
 _CRAMPED = (2, 50), (3, 39), (4, 28), (5, 23), (6, 19), (7, 14), (9, 11), (11, 8), (14, 5), (17, 4)
 CRAMPED = [
-    next(cost for most, cost in (*_CRAMPED, (20, 3), (27, 2), (39, 1), (MOST_ROOM, 0)) if room <= most)
+    next(
+        cost
+        for most, cost in (*_CRAMPED, (20, 3), (27, 2), (39, 1), (MOST_ROOM, 0))
+        if room <= most
+    )
     for room in range(MOST_ROOM + 1)
 ]
 """What a step costs more, by the room round the outline."""

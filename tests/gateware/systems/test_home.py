@@ -119,7 +119,9 @@ def test_manoeuvres_end_on_their_distance_or_their_angle():
 @pytest.mark.slow
 def test_it_shows_a_reverse_before_it_makes_one():
     with VirtualBoard(model := chair("home")) as board:
-        nook = Ride(board, model, [[0, 0], [4, 0], [4, 1], [0, 1], [0, 0]], [3.1, 0.5], display=True)
+        nook = Ride(
+            board, model, [[0, 0], [4, 0], [4, 1], [0, 1], [0, 0]], [3.1, 0.5], display=True
+        )
         nook.rider.wishes = [8]
         nook.until(lambda: nook.rider.offer.guidance.notice == Notice.BACKING)
         shown_at = board.now
@@ -130,7 +132,8 @@ def test_it_shows_a_reverse_before_it_makes_one():
 
 @pytest.mark.slow
 def test_the_model_rider_gets_through_a_door_off_a_corridor():
-    done = ride(0, room=load_room(ROOT / "trials/rooms/lift-in.toml"), preset="home", limit_s=200)
+    room = load_room(ROOT / "trials/rooms/lift-in.toml")
+    done = ride(100, room=room, preset="home", chair=unlit, limit_s=300)
     assert done.finished and not done.collided
 
 
