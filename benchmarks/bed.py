@@ -11,11 +11,11 @@ from trials.common import FIRST_SEED, compiled
 
 from .common import in_parallel, table
 
-CASES = [*((20, rider) for rider in people.RIDERS), (50, "Model")]
+THRESHOLD = 20
 
 
-def raise_it(number: int, path: Path, threshold: int, rider: str) -> float:
-    model = compiled("bed", attention_threshold=threshold, digits=False, telemetry=False)
+def raise_it(number: int, path: Path, rider: str) -> float:
+    model = compiled("bed", attention_threshold=THRESHOLD, digits=False, telemetry=False)
     with VirtualBoard(model) as board:
         who = people.profile(path, number, people.habits(rider, number))
         run = BedRig(
@@ -27,24 +27,21 @@ def raise_it(number: int, path: Path, threshold: int, rider: str) -> float:
 def report() -> str:
     """Raising the bed"""
     rows = []
-    for threshold, rider in CASES:
-        jobs = [(*each, threshold, rider) for each in enumerate(people.held_out())]
+    for rider in people.RIDERS:
+        jobs = [(*each, rider) for each in enumerate(people.held_out())]
         times = in_parallel(raise_it, jobs)
         done = [time for time in times if time < float("inf")]
         spread = min(done), statistics.median(times), max(done)
-        rows.append(
-            (threshold, rider, f"{len(done)} of {len(times)}", *(f"{t:.0f} s" for t in spread))
-        )
+        rows.append((rider, f"{len(done)} of {len(times)}", *(f"{t:.0f} s" for t in spread)))
     heading = (
-        "`attention_threshold`",
         "Rider",
         f"Raised in {BedRig.scenario_s:.0f} s",
         "Quickest",
         "Median",
     )
     return f"""
-The model rider takes the bed from asleep and flat to the top limit switch, in `assist`, with the riders,
-signals and logs of [the course](#the-course). The bed itself takes 20 s. The people in the logs were not trying
-to raise their attention, which is under the default threshold about half of the time.
+The model rider takes the bed from asleep and flat to the top limit switch, with the riders, signals and logs of
+[the course](#the-course). The bed itself takes 20 s. `attention_threshold` is {THRESHOLD}, as the people in the logs were not
+trying to raise their attention. For the median, a bed that is not raised in time counts as slower than any that is.
 
 {table((*heading, "Slowest of those"), rows)}"""

@@ -14,8 +14,14 @@ from .common import in_parallel, table
 PATIENCE_S = 900
 """A ride that has failed by being late goes on until then."""
 
-
-_CHAIRS = {"Default": None, "`--preset indoor`": "indoor", "`--preset smallest`": "smallest"}
+_CASES = {
+    "Default": (None, "Model", None),
+    "Default, real reactions": (None, "Real reactions", 4),
+    "Default, slow blinks": (None, "Slow blinks", 2),
+    "`--preset smallest`": ("smallest", "Model", 3),
+    "`--preset indoor`": ("indoor", "Model", 2),
+}
+"""The preset, the rider, and how many of the people ride if not all. A ride takes about a minute."""
 
 
 def _real(number: int, path: Path, preset: str | None, rider: str) -> Ride:
@@ -23,9 +29,10 @@ def _real(number: int, path: Path, preset: str | None, rider: str) -> Ride:
     return ride(FIRST_SEED + number, who, limit_s=PATIENCE_S, preset=preset)
 
 
-def _rides(preset: str | None, rider: str) -> list[Ride]:
+def _rides(preset: str | None, rider: str, count: int | None) -> list[Ride]:
     chair(preset)
-    return in_parallel(_real, [(*each, preset, rider) for each in enumerate(people.held_out())])
+    riders = enumerate(people.held_out()[:count])
+    return in_parallel(_real, [(*each, preset, rider) for each in riders])
 
 
 def _row(rides: Sequence[Ride], limits_s: Sequence[float]) -> dict[str, object]:
@@ -57,8 +64,7 @@ def results(chairs: dict[str, list[Ride]], *limits_s: float) -> str:
 
 def report() -> str:
     """The course"""
-    chairs = {name: _rides(preset, "Model") for name, preset in _CHAIRS.items()}
-    chairs |= {f"Default, {rider.lower()}": _rides(None, rider) for rider in people.RIDERS[1:]}
+    chairs = {name: _rides(*case) for name, case in _CASES.items()}
     return f"""
 The [model rider](simulation.md#the-model-rider) goes round the 24 m loop,
 uncalibrated. Each ride has the signal, natural blinks and blink shapes of one of the people who were held out
@@ -66,10 +72,11 @@ from tuning ({people.CREDIT}). It also has one of seven waking logs of contact a
 attention (Everett Wetchler, chillpop/python-mindwave-mobile). The logs were not held out, and one of them
 begins with 106 s of no contact, which counts. **The decisions and the reactions are a model's.**
 
-A ride fails if it touches anything. Medians take a failed ride for the longest. A move is unmeant if fewer
+A ride fails if it touches anything. For the medians, a failed ride counts as longer than any other. A move is unmeant if fewer
 than two deliberate blinks came in the 8 s before it. A deliberate stop is timed from the start of its first
-blink to relays off. The last two rows are for [the other riders](simulation.md#the-model-rider): one with a
+blink to relays off. Two rows are for [the other riders](simulation.md#the-model-rider): one with a
 real person's reactions, and one whose eyes stay shut for {people.CLOSURE_S} s in each blink, so that the second
-blink of a stop only begins after a second.
+blink of a stop only begins after a second. **Only the first row has all the people.** The others have the first few,
+so their times cannot be compared with it.
 
 {results(chairs, LIMIT_S, PATIENCE_S)}"""

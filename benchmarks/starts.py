@@ -15,10 +15,10 @@ from trials.chairs import INDOOR, SMALLEST
 from trials.common import recordings
 from trials.starts import Blinks, detect, replay, script, starts_by_itself
 
-from .common import in_parallel, table
+from .common import headline, in_parallel, table
 
 HOURS = 500
-TRIALS, SCRIPTS = 200, 20
+TRIALS, SCRIPTS = 500, 20
 """For each person, and the number of different ways in which the rider reaches the stop."""
 _SYSTEMS = {
     "Default chair": WheelchairSettings(),
@@ -40,8 +40,7 @@ def _starts(settings: Any, blinks: Blinks, moves: bool) -> int:
 
 def _awake(settings: Any, each: Sequence[Blinks], *, moves: bool) -> tuple[str, str]:
     counts = in_parallel(_starts, [(settings, blinks, moves) for blinks in each])
-    share = sum(counts) / TRIALS / len(each)
-    return f"{100 * share:.2f} % ({sum(counts)})", f"{100 * max(counts) / TRIALS:.1f} %"
+    return f"{100 * sum(counts) / TRIALS / len(each):.2f} %", f"{100 * max(counts) / TRIALS:.1f} %"
 
 
 def _row(settings: Any, each: Sequence[Blinks], hours: float) -> tuple[object, ...]:
@@ -49,15 +48,8 @@ def _row(settings: Any, each: Sequence[Blinks], hours: float) -> tuple[object, .
     passes = max(1, int(np.ceil(hours / distinct)))
     dialogue.model(settings)
     counts = in_parallel(replay, [(settings, blinks, passes) for blinks in each])
-    rates = [n["move"] * 86400 / (b.seconds * passes) for n, b in zip(counts, each, strict=True)]
     total = sum(counts, Counter())
-    return (
-        f"{distinct * passes:.1f} ({distinct:.2f})",
-        total["wake"],
-        total["move"],
-        f"{24 * total['move'] / (distinct * passes):.2f}",
-        f"{max(rates):.1f}",
-    )
+    return f"{distinct * passes:.0f} h", f"{distinct:.2f} h", total["wake"], total["move"]
 
 
 @functools.cache
@@ -96,21 +88,24 @@ def report() -> str:
         (name, *_awake(chosen, each, moves=False), *_awake(chosen, each, moves=True))
         for name, chosen in _SYSTEMS.items()
     ]
-    heading = "System", "Recordings", "Hours (distinct)", "Wake-ups", "Starts"
+    heading = "System", "Whose blinks", "Replayed", "Recorded", "Wake-ups", "Starts"
+    (_, _, hours, _, _, from_sleep), (*_, restarts, worst) = rows[0], awake[0]
+    summary = f"""Replaying the natural blinks of {len(each)} held-out people into the default chair gave
+    {from_sleep} starts from sleep in {hours}, and a restart after {restarts} of deliberate stops ({worst} for
+    the worst person)."""
     return f"""
-People who give no commands, with good contact and attention held at 100. Each recording goes once
-through the receiver and the detector. The times of its blinks are then replayed into the
-controller many times, with different cues each time, so **only the distinct hours are different
-behaviour**. A test shows that this replay agrees with the whole system.
+These people give no commands. Contact is good, and attention is held at 100. Each recording goes once
+through the receiver and the detector. The times of its blinks are then replayed into the controller many
+times, with different cues each time. **A replay adds no new behaviour**, so the table also gives the length of the recordings.
 
 The people are 38 MindWave and Muse wearers ({people.CREDIT}). Every second one
-was held out while the dialogue was tuned on the others. The remaining rows are three everyday wearers
+was held out while the dialogue was tuned on the others. **The test is not blind: the held-out people's starts were measured with
+earlier designs, and misses there prompted this one and the slow rider's extra cues.** The other rows are three everyday wearers
 (inyukwo1/MindwaveBCI), four who blink on and on (Jozwiakowska and Buchwald), and one who moves their
 head (ITA-ftuyama/TG). The slow rider's settings are those that `calibrate` gives a rider who reacts in
 0.5 to 1.0 s, with blinks 1.2 s apart: {", ".join(f"`{k} = {v}`" for k, v in slow.items())}.
-**The rule that gives that rider more cues was made after one held-out person's blinks passed five.**
 
-{table((*heading, "Starts in 24 h", "Worst person, in 24 h"), rows)}
+{table(heading, rows)}
 Those figures are for a system that is asleep. After each move it stays awake for `sleep_after_s` or more,
 and then only the cues that confirm a move stand in the way. In each trial below a rider wakes it, with the
 model's reactions or a real person's. The rider then either leaves it, or sets off and stops it with two blinks,
@@ -118,4 +113,5 @@ so that it offers to carry on. Only then do a held-out person's natural blinks b
 seen how often they blink. These are the shares in which it starts before it sleeps again, of {TRIALS} trials
 for each person in each case.
 
-{table(("System", "Left awake", "Worst person", "After a deliberate stop", "Worst person"), awake)}"""
+{table(("System", "Left awake", "Worst person", "After a deliberate stop", "Worst person"), awake)}
+{headline(summary)}"""
