@@ -37,7 +37,8 @@ class Challenge(wiring.Component):
     which : In(an index into marks)
     narrow : In(1)
         Only a prompt answer scores in full. That is hard to do by chance, so there are fewer long
-        gaps: one before the second cue, and one after each stray blink.
+        gaps: one before the second cue, and one after each stray blink. One also follows a late
+        answer, or short gaps would outrun a rider whose eyes open slowly.
     undo : In(1)
         A strobe that takes an answer back.
     tried : Out(1)
@@ -72,7 +73,8 @@ class Challenge(wiring.Component):
         with m.Elif(prompter.answered | prompter.stray | prompter.missed | self.undo):
             m.d.sync += score.eq(score + points)
             with m.If(prompter.answered):
-                m.d.sync += [long.eq(~long & ~(self.narrow & self.tried)), self.tried.eq(1)]
+                fewer = prompter.late | (~long & ~self.tried)
+                m.d.sync += [long.eq(Mux(self.narrow, fewer, ~long)), self.tried.eq(1)]
             with m.Elif(prompter.stray & self.narrow):
                 m.d.sync += long.eq(1)
         return m

@@ -56,8 +56,8 @@ class Prompter(wiring.Component):
         Strobes that end a prompt: a blink in its window, or none.
     stray : Out(1)
         A strobe for a blink before the window of a cue.
-    prompt : Out(1)
-        With `answered`: it came at the usual time.
+    prompt, late : Out(1)
+        With `answered`: it came at the usual time; it came after that.
     beat : Out(1)
         A strobe every 511 ticks, as the random lengths come round.
     """
@@ -74,6 +74,7 @@ class Prompter(wiring.Component):
     stray: Out(1)
     missed: Out(1)
     prompt: Out(1)
+    late: Out(1)
     beat: Out(1)
 
     def __init__(
@@ -116,6 +117,7 @@ class Prompter(wiring.Component):
         early = timer[1 : len(usual) + 1] - usual
         beyond = early[max(_LEAST_LEEWAY_BITS, round(math.log2(self._window / 4))) - 1 :]
         m.d.comb += self.prompt.eq((beyond.all() | ~beyond.any()) & ~due)
+        m.d.comb += self.late.eq(~self.prompt & (early[-1] | due))
         with m.If(self.answered & self.learning & ~due):
             m.d.sync += usual.eq(usual + (early >> 2))
 

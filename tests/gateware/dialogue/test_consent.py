@@ -182,20 +182,20 @@ async def failed_confirmations_raise_the_bar(dut):
 
 
 @cocotb.test(timeout_time=600, timeout_unit="sec")
-async def a_confirmation_has_a_long_gap_second_and_after_each_stray_blink(dut):
+async def a_confirmation_has_a_long_gap_second_and_after_a_stray_blink_or_a_late_answer(dut):
     bench = await start(dut)
-    await wake(bench)
+    await wake(bench, 0.55)
     await pick(bench)
     long = []
-    for index in range(6):
+    for index in range(7):
         if index == 3:
             await blink(bench)
         began = bench.now
         await RisingEdge(dut.cue)
         long.append(bench.now - began > 0.9)
-        await bench.wait(0.78)
+        await bench.wait(0.78 if index == 4 else 0.32)
         await blink(bench)
-    assert long == [False, True, False, True, False, False]
+    assert long == [False, True, False, True, False, True, False]
 
 
 @cocotb.test(timeout_time=900, timeout_unit="sec")
