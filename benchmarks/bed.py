@@ -12,6 +12,8 @@ from trials.common import FIRST_SEED, compiled
 from .common import in_parallel, table
 
 THRESHOLD = 20
+FEW = 7
+"""The other riders have only this many of the people."""
 
 
 def raise_it(number: int, path: Path, rider: str) -> float:
@@ -28,7 +30,8 @@ def report() -> str:
     """Raising the bed"""
     rows = []
     for rider in people.RIDERS:
-        jobs = [(*each, rider) for each in enumerate(people.held_out())]
+        paths = people.held_out()[: None if rider == "Model" else FEW]
+        jobs = [(*each, rider) for each in enumerate(paths)]
         times = in_parallel(raise_it, jobs)
         done = [time for time in times if time < float("inf")]
         spread = min(done), statistics.median(times), max(done)
@@ -43,5 +46,6 @@ def report() -> str:
 The model rider takes the bed from asleep and flat to the top limit switch, with the riders, signals and logs of
 [the course](#the-course). The bed itself takes 20 s. `attention_threshold` is {THRESHOLD}, as the people in the logs were not
 trying to raise their attention. For the median, a bed that is not raised in time counts as slower than any that is.
+The other two riders have only the first {FEW} people.
 
 {table((*heading, "Slowest of those"), rows)}"""

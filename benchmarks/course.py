@@ -16,10 +16,10 @@ PATIENCE_S = 900
 
 _CASES = {
     "Default": (None, "Model", None),
-    "Default, real reactions": (None, "Real reactions", 4),
-    "Default, slow blinks": (None, "Slow blinks", 2),
-    "`--preset smallest`": ("smallest", "Model", 3),
-    "`--preset indoor`": ("indoor", "Model", 2),
+    "Default, real reactions": (None, "Real reactions", 2),
+    "Default, slow blinks": (None, "Slow blinks", 1),
+    "`--preset smallest`": ("smallest", "Model", 2),
+    "`--preset indoor`": ("indoor", "Model", 1),
 }
 """The preset, the rider, and how many of the people ride if not all. A ride takes about a minute."""
 

@@ -84,9 +84,10 @@ def report() -> str:
         ),
         ("`classic` bed", "Held-out people", *_row(BedSettings(profile="classic"), each, 0)),
     ]
+    wary = {"`--preset indoor --set cues=4`": WheelchairSettings(**INDOOR | {"cues": 4})}
     awake = [
         (name, *_awake(chosen, each, moves=False), *_awake(chosen, each, moves=True))
-        for name, chosen in _SYSTEMS.items()
+        for name, chosen in (_SYSTEMS | wary).items()
     ]
     heading = "System", "Whose blinks", "Replayed", "Recorded", "Wake-ups", "Starts"
     (_, _, hours, _, _, from_sleep), (*_, restarts, worst) = rows[0], awake[0]
@@ -111,7 +112,7 @@ and then only the cues that confirm a move stand in the way. In each trial below
 model's reactions or a real person's. The rider then either leaves it, or sets off and stops it with two blinks,
 so that it offers to carry on. Only then do a held-out person's natural blinks begin, so the system has not yet
 seen how often they blink. These are the shares in which it starts before it sleeps again, of {TRIALS} trials
-for each person in each case.
+for each person in each case. The last row was added after the others had been seen.
 
 {table(("System", "Left awake", "Worst person", "After a deliberate stop", "Worst person"), awake)}
 {headline(summary)}"""
