@@ -26,6 +26,10 @@ def report() -> str:
     (course_s,) = in_parallel(riding.by_joystick, [(DEFAULT_ROOM,)])
     rows = [("The flat", *riding.row(flat, flat_s)), ("The course", *riding.row(course, course_s))]
     seconds, blinks = (riding.figure(riding.median(flat, of)) for of in ("seconds", "blinks"))
+    figure = headline(
+        f"A model rider crosses the demo's flat in a median of {seconds} "
+        f"s and {blinks} deliberate blinks, over {len(flat)} rides."
+    )
     return f"""
 {riding.METHOD}
 
@@ -37,5 +41,5 @@ chillpop/python-mindwave-mobile). The planner was tuned in both rooms, on other 
 {table(("Ride", *riding.HEADING), rows)}
 {riding.turns([*flat, *course])}
 
-{headline(f"A model rider crosses the demo's flat in a median of {seconds} s and {blinks} deliberate blinks, over {len(flat)} rides.")}
+{figure}
 """

@@ -41,6 +41,10 @@ def report() -> str:
         f"Above {GENTLE_M_S} m/s",
         "Fastest touch",
     )
+    figure = headline(
+        f"Under a pilot that asks for random motions from {len(runs):,} poses, it touches "
+        f"something {len(speeds)} times, at {max(speeds, default=0):.2f} m/s at most."
+    )
     return f"""
 The scan, the controller and the drive are those of `--preset home`, with another pilot. From a random pose,
 at least 2 cm from a wall, it asks for random motions for {stick.HOSTILE_S:g} s: runs, arcs, reverses, turns on
@@ -48,5 +52,5 @@ the spot, and values that make no sense. If the chair does not obey one, it trie
 have a chair and two lidars with their own errors. A touch has the speed of the chair's fastest corner.
 
 {table(("Where", *heading), rows)}
-{headline(f"Under a pilot that asks for random motions from {len(runs):,} poses, it touches something {len(speeds)} times, at {max(speeds, default=0):.2f} m/s at most.")}
+{figure}
 """

@@ -28,6 +28,10 @@ def report() -> str:
     origins = "; ".join(
         path.read_text().partition("\n")[0].split()[3].rstrip(",") for path in paths
     )
+    figure = headline(
+        f"In three real places that took no part in tuning, it finishes {finished} of "
+        f"{len(held_out)} rides, at {_speed(held_out)} with the dialogue included."
+    )
     return f"""
 These are traced from robots' maps of homes and laboratories ({origins}), and are not in this repository.
 Each route is the longest that the chair can drive with 5 cm to spare. The method is that of
@@ -37,5 +41,5 @@ tuned. The speed is all the ground gained along the routes, over all the time, f
 {table(("Place", *riding.HEADING, "Speed"), rows)}
 {riding.turns(every)}
 
-{headline(f"In three real places that took no part in tuning, it finishes {finished} of {len(held_out)} rides, at {_speed(held_out)} with the dialogue included.")}
+{figure}
 """

@@ -14,10 +14,14 @@ from rich.columns import Columns
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.panel import Panel
+from rich.table import Table
 from rich.text import Text
 
+from mindgate.gateware.display.chart import SIZE
+from mindgate.gateware.display.guide import MAP_CELLS
 from mindgate.gateware.errors import InputError
-from mindgate.sim.devices.panel import read_row
+from mindgate.gateware.io.raster import COLUMNS
+from mindgate.sim.devices.panel import UNREADABLE, pixels, read_headline, read_row
 from mindgate.sim.physics.chair import Chair
 
 from . import trail
@@ -87,6 +91,8 @@ class _Session:
     def _display(self) -> RenderableType:
         """The text that the panel shows, read back from its pixels."""
         rig = self._rig
+        if getattr(rig.settings, "self_steering", False):
+            return self._guide_display()
         cue = rig.log.latest["cue"]
         headline = self._shown.headline()
         headline = "BLINK!" if cue and "?" not in headline else headline
@@ -100,6 +106,23 @@ class _Session:
         return Panel(
             Group(*map(Text, rows[:3]), big, *map(Text, rows[5:])), title="display", width=25
         )
+
+    def _guide_display(self) -> RenderableType:
+        """Its map as dots, and the text beside it."""
+        frame, left = self._rig.panel.frame, MAP_CELLS
+        pages = np.frombuffer(frame, np.uint8).reshape(-1, COLUMNS).copy()
+        pages[:, :SIZE] = 0
+        headline = read_headline(pages.tobytes())
+        self._headline = self._headline if UNREADABLE in headline else headline
+        rows = [read_row(frame, row).replace(UNREADABLE, " ") for row in range(8)]
+        style = "bold reverse" if self._rig.log.latest["cue"] else "bold"
+        above, below = ([Text(row[left:]) for row in some] for some in (rows[:3], rows[5:7]))
+        halves = Table.grid(padding=(0, 1))
+        halves.add_row(
+            braille(pixels(frame)[:SIZE, :SIZE]),
+            Group(*above, Text(f"\n{self._headline:^11}\n", style), *below),
+        )
+        return Panel(halves, title="display", subtitle=Text(rows[7].strip()), expand=False)
 
     def view(self) -> RenderableType:
         rig, wearer = self._rig, self._rig.wearer

@@ -16,8 +16,8 @@ from .common import LINK_WORDS, note_field
 from .text import Field, Inverse, label, number
 from .wheelchair import hints
 
-_LEFT, _WIDTH, _BIG = 10, 11, 5
-"""The first cell beside the map, and the small and the big characters that fit there."""
+MAP_CELLS, _WIDTH, _BIG = 10, 11, 5
+"""The cells that the map takes, and the small and the big characters that fit there."""
 _MANOEUVRES = {
     Manoeuvre.NUDGE: ("NUDGE", "▲ 15 CM"),
     Manoeuvre.BACK: ("BACK", "▼ 30 CM"),
@@ -64,10 +64,10 @@ def guide_view(*, offer: Offer, health: Sequence[Any], level: Value) -> list[Fie
     shown = Mux(
         offer.manoeuvre != Manoeuvre.NONE,
         Cat(offer.choice.right, offer.manoeuvre, 1),
-        Mux(noticed, 32 | guidance.notice.as_value(), guidance.bearing),
+        Mux(noticed, 32 | Value.cast(guidance.notice), guidance.bearing),
     )
     shown = Mux(
-        lookup(phase.as_value(), [p in _PHASES for p in Phase]), 40 | phase.as_value(), shown
+        lookup(Value.cast(phase), [p in _PHASES for p in Phase]), 40 | Value.cast(phase), shown
     )
     # A cue to confirm is the question itself, light on dark, so the rider sees what it is for.
     asks = (phase == Phase.CONFIRM) | opening
@@ -83,24 +83,24 @@ def guide_view(*, offer: Offer, health: Sequence[Any], level: Value) -> list[Fie
     resting &= (phase != Phase.ANGLE) | offer.resuming | (guidance.bearing == 0)
     best = Health(Mux(health[0].link == Link.GOOD, health[0], health[-1]))
     return [
-        label(1, _LEFT, "ATT"),
-        number(1, _LEFT + 3, best.attention),
-        Field(1, _LEFT + 7, [LINK_WORDS[link] for link in Link], best.link),
-        Field(2, _LEFT, [each.center(_WIDTH) for each in states], state),
+        label(1, MAP_CELLS, "ATT"),
+        number(1, MAP_CELLS + 3, best.attention),
+        Field(1, MAP_CELLS + 7, [LINK_WORDS[link] for link in Link], best.link),
+        Field(2, MAP_CELLS, [each.center(_WIDTH) for each in states], state),
         Field(
             3,
-            _LEFT,
+            MAP_CELLS,
             [*words, *map(Inverse, words)],
             Cat(Mux(cue & ~asks, 48, shown)[:6], cue),
             big=True,
         ),
-        Field(5, _LEFT, [detail.center(_WIDTH) for _, detail in offers], shown[:6]),
-        label(6, _LEFT + 4, "SPD"),
-        number(6, _LEFT + 8, level),
+        Field(5, MAP_CELLS, [detail.center(_WIDTH) for _, detail in offers], shown[:6]),
+        label(6, MAP_CELLS + 4, "SPD"),
+        number(6, MAP_CELLS + 8, level),
         note_field(
             7,
             hints(assist=True),
-            Mux(opening, Phase.CONFIRM.value, phase.as_value()),
+            Mux(opening, Phase.CONFIRM.value, Value.cast(phase)),
             hazard=offer.prompt.hazard,
             reason=Mux(resting, offer.prompt.reason, Stop.NONE),
         ),

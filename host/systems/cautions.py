@@ -67,6 +67,8 @@ def _moves(settings: ChairSettings) -> Iterator[str]:
         held = entry.motion(settings).spins and not settings.switched
         return entry.seconds(settings) * (2 if held else 1)
 
+    if settings.self_steering:
+        return
     slowest = max(menu(settings), key=longest_s)
     if settings.assist and longest_s(slowest) >= LONGEST_RUN_S:
         name = slowest.manoeuvre.name.lower()

@@ -27,7 +27,10 @@ def _is(key: str, *values: object) -> Need:
 _ASSIST = _is("profile", "assist")
 _OWN_SPEED = _is("drive", "dac", "pwm", "servo")
 
+_NO_LIDARS = _is("lidars", False)
+
 _BY_HEADING = {
+    "Lidars": _is("lidars", True),
     "assist": _ASSIST,
     "classic": _is("profile", "classic"),
     "switches": _is("drive", "switches"),
@@ -51,14 +54,19 @@ _BY_KEY: dict[str, dict[str, list[Need]]] = {
     "wheelchair": {
         **_TELEMETRY,
         **_ALPHA,
-        "turn_speed_m_s": [_OWN_SPEED, _is("sensors", 2, 4)],
+        "turn_speed_m_s": [_OWN_SPEED, _is("sensors", 2, 4), _NO_LIDARS],
+        "standoff_m": [_ASSIST, _NO_LIDARS],
+        "ramp_s": [_is("drive", "dac", "pwm", "switches")],
         "max_speed_m_s": [_ASSIST, _OWN_SPEED],
         "crawl_m_s": [_ASSIST, _OWN_SPEED],
         "narrow_m": [_ASSIST, _OWN_SPEED, _is("sensors", 4, 8, 14)],
         "side_stop_m": [_is("sensors", 4, 8, 14)],
         "creep_m_s": [
             _OWN_SPEED,
-            Need("manoeuvres = true, or 8 or 14 sensors", lambda s: s.manoeuvres or s.surrounded),
+            Need(
+                "manoeuvres = true, lidars = true, or 8 or 14 sensors",
+                lambda s: s.manoeuvres or s.lidars or s.surrounded,
+            ),
         ],
         "keep_middle": [_ASSIST, _OWN_SPEED, _is("sensors", 4), _is("corrections", False)],
         "floor_lead_m": [_is("floor_sensor", True)],

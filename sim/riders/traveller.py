@@ -26,7 +26,7 @@ _OPENING_M = 2.0
 _LOOK_S = 0.1
 _HARDLY_M = 0.3
 _STUCK_MOVES = 14
-_AHEAD, _BACK, *_, _LEFT, _RIGHT, _ = (each.entry for each in PARKING)
+_AHEAD, _BACK, _EASE_LEFT, _EASE_RIGHT, _LEFT, _RIGHT = (each.entry for each in PARKING[:6])
 
 
 class Traveller(Rider):
@@ -220,5 +220,5 @@ class Traveller(Rider):
         ahead = (x - before[0]) * math.cos(heading) + (y - before[1]) * math.sin(heading)
         turn = heading - before[2]
         if abs(ahead) < 0.2 * abs(turn):
-            return PARKING[2 + (turn > 0)].entry
+            return _EASE_RIGHT if turn > 0 else _EASE_LEFT
         return _BACK if ahead > 0 else _AHEAD

@@ -12,6 +12,7 @@ from mindgate.gateware.chair.drives.switched import Switched
 from mindgate.gateware.chair.rules.clearance import Clearance
 from mindgate.gateware.chair.rules.loop import SafetyLoop
 from mindgate.gateware.chair.rules.manoeuvres import Directions, Manoeuvres
+from mindgate.gateware.chair.rules.swept import SweptSteering
 from mindgate.gateware.chair.servo.compass import Compass
 from mindgate.gateware.chair.servo.loop import SpeedLoop
 from mindgate.gateware.chair.servo.watch import WheelWatch
@@ -36,6 +37,7 @@ GATE, LINK, TABLE, BED = (
     Clearance.elaborate,
     BedRules.elaborate,
 )
+STEERING = SweptSteering.elaborate
 CONSENT, RETREATS = Consent.elaborate, SafetyLoop._retreats
 DELETIONS = {
     ("bed", "Hazards"): {
@@ -156,13 +158,20 @@ DELETIONS = {
             "(pwm.o.replicate(2) | late)",
         ),
     },
-    ("servo", "The drive"): {
+    ("home", "The drive"): {
         "a pause shorts the motors": (Servo.elaborate, " & command.speed.any()", ""),
         "the brakes let go first": (Servo.elaborate, " & release.expired", ""),
         "no reversal under power": (SpeedLoop.elaborate, " & (self.duty == 0)", ""),
         "a stall": (WheelWatch.elaborate, "m.Elif(self.pushing)", "m.Elif(0)"),
         "a runaway is held": (WheelWatch.elaborate, "m.If(~self.runaway)", "m.If(1)"),
         "a silent gyro": (Compass.elaborate, "silent.expired | ", ""),
+    },
+    ("home", "The swept outline"): {
+        "the command is swept": (STEERING, "self.sound & sweep.clear", "sweep.clear"),
+        "the wheels are swept": (STEERING, "self.sound & sweep.clear", "self.sound"),
+        "verdicts go stale": (STEERING, " & ~self.verdict.expired", ""),
+        "unknown is not clear": (STEERING, " & ~blind", ""),
+        "a pause ends": (STEERING, "pause.expired & runs", "0"),
     },
     ("bare switched", "The drive"): {
         "rest": (Switches.elaborate, "rest.expired & ", ""),

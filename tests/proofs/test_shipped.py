@@ -4,7 +4,7 @@ import pytest
 
 from mindgate.gateware import BedSettings, WheelchairSettings
 from mindgate.proofs.run import jobs, proofs, prove
-from trials.chairs import BARE_SWITCHED, INDOOR, SMALLEST, SWITCHED, preset
+from trials.chairs import BARE_SWITCHED, HOME, INDOOR, SMALLEST, SWITCHED, SWITCHED_LIDARS, preset
 
 SHIPPED = {
     "default": WheelchairSettings(),
@@ -14,16 +14,19 @@ SHIPPED = {
     "switched": WheelchairSettings(**SWITCHED | {"floor_sensor": True}),
     "bare switched": WheelchairSettings(**BARE_SWITCHED | {"bumper": True}),
     "eight sensors": WheelchairSettings(sensors=8, headsets=1, manoeuvres=True, bumper=True),
-    "servo": WheelchairSettings(drive="servo", lidars=True, sensors=2, headsets=1),
+    "home": WheelchairSettings(**HOME),
+    "switched lidars": WheelchairSettings(**SWITCHED_LIDARS),
     "bed": BedSettings(call=True, display="ssd1306_i2c"),
     "classic bed": BedSettings(profile="classic", relay_active_low=True),
 }
 OWN = {"The stopping table", "The drive", "Manoeuvres", "The loops"}
-ONLY = dict.fromkeys(("bare switched", "eight sensors"), OWN) | {"servo": {"The drive"}}
+ONLY = dict.fromkeys(("bare switched", "eight sensors"), OWN) | {
+    "switched lidars": {"The swept outline"}
+}
 """These do not ship as they are, and add only what the others do not have."""
 QUICK = {
     "default": {"Hazards", "The stopping table", "A confirmed choice", "The end of every run"},
-    "indoor": {"The stopping table", "Manoeuvres", "The loops"},
+    "home": {"The swept outline", "The lidars' zones", "The sweep", "The loops"},
     "bed": {"Time", "Stopping by blinks", "The call for help", "The bed's rules", "Dead time"},
 }
 """What `make test` proves. The covers are left to `make slow`."""

@@ -53,10 +53,10 @@ class Guide(wiring.Component):
     guidance : Out(Guidance)
     """
 
-    def __init__(self, settings: PilotSettings) -> None:
+    def __init__(self, settings: PilotSettings, *, steersman: Steersman | None = None) -> None:
         self._settings = settings
         self.consent = Consent(settings, entries=_PARK + 1 + len(PARKING))
-        self.steersman, self.parker = Steersman(settings), Parker(settings)
+        self.steersman, self.parker = steersman or Steersman(settings), Parker(settings)
         super().__init__(guide_ports(settings))
 
     def elaborate(self, platform: object) -> Module:

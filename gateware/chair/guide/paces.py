@@ -6,9 +6,9 @@ from ...navigate.lattice import HEADINGS, LOOK, MOST_ROOM, STEP_MM
 from ..settings import ChairSettings
 
 PACES = 8
-BY_ROOM = [min(PACES - 1, max(0, (room - 9) // 2)) for room in range(MOST_ROOM + 1)]
-"""The fastest pace with this much room. It creeps with under 7 cm."""
-BY_STEPS = 0, 0, 0, 1, 2, 3, 4, 7
+BY_ROOM = [min(PACES - 1, max(0, (room - 5) * 2 // 3)) for room in range(MOST_ROOM + 1)]
+"""The fastest pace with this much room. It creeps with about as little as the guard allows a run."""
+BY_STEPS = 0, 1, 1, 2, 3, 4, 5, 7
 """With this many steps before it must be at rest."""
 BY_ECHO = 0, 0, 0, 1, 2, 3, 4, 5, 6, 7
 """For each 8 cm that the range finders give, as they hear what the planner cannot see."""

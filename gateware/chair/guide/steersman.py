@@ -21,7 +21,7 @@ _PLAN_S, _LOOK_S, _LISTEN_S = 0.2, 0.7, 0.108
 """The least time between plans in a move and at rest, and the time for which a scan is gathered."""
 _TIMID_S, _REFUSED_S, _FORGIVEN_S = 0.6, 0.15, 0.5
 _EMPTY_PLANS = 3
-_BACK_PACE = 1
+_BACK_PACE = 2
 
 
 class Steersman(Informed):
