@@ -29,7 +29,7 @@ def main() -> None:
             continue
         print(f"{section}\n({time.monotonic() - started:.0f} s)\n", flush=True)
         record.write(name, section)
-        generate.rewrite("performance.md", "../README.md")
+        generate.rewrite("performance.md", "performance-other.md", "../README.md")
 
 
 if __name__ == "__main__":

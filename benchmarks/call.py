@@ -80,11 +80,11 @@ def report() -> str:
         (name, *unasked(BedSettings(call=True, **pace), blinks, HOURS))
         for name, pace in {"Default": {}, "Slow rider's": slow}.items()
     ]
-    heading = "Settings", "Hours (distinct)", "`HELP?` an hour", "Calls", "Calls in 24 h"
+    heading = "Settings", "Hours replayed (recorded)", "`HELP?` an hour", "Calls", "Calls in 24 h"
     return f"""
 The model rider [calls](dialogue.md#calling-for-help) from the whole bed, with the signals and logs of
 [the course](#the-course). The chair has the same core. Each log is played from its first report of
-good contact, and the wish comes a second later. Each time runs from the wish to the pin, and
+good contact, and the rider begins to call a second later. Each time runs from then to the pin, and
 includes lost contact and second attempts. The slow rider and their settings are those of
 [unintended starts](#unintended-starts).
 

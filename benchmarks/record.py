@@ -1,5 +1,6 @@
 """The record of results: a file for each benchmark, from which the manual takes its figures."""
 
+import importlib
 import re
 
 from mindgate.host.files import write_text
@@ -28,6 +29,8 @@ SECTIONS = (
     "speed",
     "scale",
 )
+OTHERS = "identity", "analyser", "speller", "imagery", "speed", "scale"
+"""These are not about the chair or the bed, and have a page of their own."""
 FOLDER = ROOT / "benchmarks" / "results"
 
 
@@ -38,14 +41,19 @@ def write(name: str, section: str) -> None:
 def read(name: str) -> str:
     path = FOLDER / f"{name}.md"
     if not path.exists():
+        title = importlib.import_module(f"benchmarks.{name}").report.__doc__
         return (
-            f"## {name}\n\n**There are no figures yet.** `make bench ONLY={name}` measures them.\n"
+            f"## {title}\n\n**There are no figures yet.** `make bench ONLY={name}` measures them.\n"
         )
     return path.read_text(encoding="utf-8")
 
 
 def sections() -> str:
-    return "\n".join(map(read, SECTIONS)).strip()
+    return "\n".join(read(name) for name in SECTIONS if name not in OTHERS)
+
+
+def other_sections() -> str:
+    return "\n".join(map(read, OTHERS))
 
 
 def headlines() -> str:

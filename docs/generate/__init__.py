@@ -14,6 +14,7 @@ PAGES: dict[str, tuple[Callable[[], str], ...]] = {
     "cores.md": (cores.index,),
     "parts.md": (pins.pins,),
     "performance.md": (record.sections,),
+    "performance-other.md": (record.other_sections,),
     "reference/commands.md": (commands.flags,),
     "reference/proofs.md": (proofs.rules,),
     "reference/settings.md": (settings.systems,),
