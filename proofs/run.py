@@ -43,6 +43,11 @@ def jobs(proof: Proof) -> tuple[Job, Job]:
     return job, Job.of(apart()) if apart else job
 
 
+def unreached_covers(proof: Proof, reaching: Job) -> list[str]:
+    with tempfile.TemporaryDirectory() as scratch:
+        return check(reaching, Path(scratch), mode="cover", any_state=True, depth=proof.reach).named
+
+
 def prove(proof: Proof, job: Job, reaching: Job | None, folder: Path) -> list[Result]:
     """A failure leaves its waveform in `folder`. The covers are tried if there is a job for them."""
     waveform = folder / f"{re.sub('[^a-z]+', '-', proof.title.lower())}.vcd"
@@ -61,11 +66,7 @@ def prove(proof: Proof, job: Job, reaching: Job | None, folder: Path) -> list[Re
                 else Result(proof.title, name, False, "not proved, as another of its group fails")
                 for name in dict.fromkeys([*names, *verdict.named])
             ]
-        unreached = []
-        if reaching:
-            unreached = check(
-                reaching, Path(scratch), mode="cover", any_state=True, depth=proof.reach
-            ).named
+    unreached = unreached_covers(proof, reaching) if reaching else []
     idle = "holds, but no case was found in which it acts"
     return [
         Result(proof.title, name, True, idle * (name in unreached))

@@ -3,7 +3,7 @@
 import pytest
 
 from mindgate.gateware import BedSettings, WheelchairSettings
-from mindgate.proofs.run import jobs, proofs, prove
+from mindgate.proofs.run import jobs, proofs, prove, unreached_covers
 from trials.chairs import BARE_SWITCHED, HOME, INDOOR, SMALLEST, SWITCHED, SWITCHED_LIDARS, preset
 
 SHIPPED = {
@@ -38,13 +38,24 @@ def cases():
             label = f"{name}: {proof.title}"
             if proof.title in QUICK.get(name, ()):
                 yield pytest.param(proof, False, id=label)
-            if proof.title in ONLY.get(name, [proof.title]):
+            elif proof.title in ONLY.get(name, [proof.title]):
                 yield pytest.param(proof, True, id=f"{label}, covered", marks=pytest.mark.slow)
 
 
-@pytest.mark.parametrize(("proof", "covered"), list(cases()))
+CASES = list(cases())
+
+
+@pytest.mark.parametrize(("proof", "covered"), CASES)
 def test_it_holds(tmp_path, proof, covered):
     job, reaching = jobs(proof)
     results = prove(proof, job, reaching if covered else None, tmp_path)
     assert results and any(kind == "cover" for kind, _ in reaching.checks)
     assert [each for each in results if each.note or not each.proved] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "proof", [pytest.param(case.values[0], id=case.id) for case in CASES if not case.marks]
+)
+def test_a_quick_proof_is_covered(proof):
+    assert unreached_covers(proof, jobs(proof)[1]) == []
