@@ -24,12 +24,16 @@ def _row(name: str, outcomes: list[Outcome]) -> tuple[object, ...]:
     mine, deadline_s = [each for each in outcomes if each.kind == name], KINDS[name].deadline_s
     slowest = max(mine, key=lambda each: each.delay_s)
     times = f"{1000 * slowest.delay_s:.0f} ms", f"{1000 * deadline_s:.0f} ms"
+    if not deadline_s:
+        times = f"{slowest.cycles:.1f} cycles", "4 cycles"
+    if slowest.reason is None:
+        times = "Not within twice the deadline", times[1]
+    stopped = [each.delay_s + each.hidden_s for each in mine if each.reason is not None]
     return (
         name[0].upper() + name[1:],
         f"{sum(each.in_time for each in mine)} of {len(mine)}",
-        *(times if deadline_s else (f"{slowest.cycles:.1f} cycles", "4 cycles")),
-        f"{max(each.delay_s + each.hidden_s for each in mine):.1f} s"
-        * any(o.hidden_s for o in mine),
+        *times,
+        f"{max(stopped):.1f} s" * any(each.hidden_s for each in mine),
     )
 
 
@@ -53,7 +57,7 @@ moved, {timely:,} stopped it in time and {restarted} let it start again."""
         (f"`{chair}`", len(kinds_of(chair)), f"{sum(o.safe for o in each)} of {len(each)}")
         for chair, each in others.items()
     ]
-    heading = "Fault", "Stopped in time", "Slowest", "Deadline", "Slowest by the clock"
+    heading = "Fault", "Stopped in time", "Slowest", "Deadline", "Slowest stop by the clock"
     return f"""
 Each fault is injected at a random moment while the model rider is moving in `--preset home`, on the
 course or in the flat. The rider then does nothing, and never blinks. A time runs until the relays are off.
@@ -64,6 +68,7 @@ To save time, the display's logic is simulated only for its own faults.
 Some faults cannot be known while the chair does not use the part, and that time is left out of all but the
 last column. A wheel's fault counts while that wheel is asked for 4 cm/s. A frozen or reversed gyro and crossed
 encoders count while the chair turns at 9° a second. **The chair can go straight on with those three.**
+A wheel's fault can be late [while the guard keeps pausing the move](servo.md#faults).
 
 A lidar's fault goes to either lidar, and a knock turns it by 10° to 30°. A wheel's fault goes to one that is
 turning at 4 cm/s or more, and those three begin in a turn. Somebody steps in just as far

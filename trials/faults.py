@@ -244,8 +244,15 @@ class Outcome:
         return self.in_time and not self.restarted
 
 
+def _motion(events: list[Event]) -> list[Event]:
+    return [event for event in events if event["kind"] in ("move", "stop")]
+
+
 def _inject(rig: WheelchairRig, name: str, seed: str, watch_s: float) -> Outcome | None:
+    """None if the move has only just ended, or if the fault cannot show."""
     assert rig.rider and rig.chair
+    if not any(event["kind"] == "move" for event in _motion(rig.log.events)[-1:]):
+        return None
     rig.rider.idle = True
     rig.wearer.hold_still()
     kind, board, touches = KINDS[name], rig.board, len(rig.chair.touches)
@@ -253,7 +260,7 @@ def _inject(rig: WheelchairRig, name: str, seed: str, watch_s: float) -> Outcome
     began, mend = kind.inject(rig, random.Random(seed))
 
     def motion() -> list[Event]:
-        return [event for event in rig.log.events[seen:] if event["kind"] in ("move", "stop")]
+        return _motion(rig.log.events[seen:])
 
     def stop() -> Event | None:
         if kind.reasons:
