@@ -43,7 +43,7 @@ _CHAIRS = {
     "switched": BARE_SWITCHED,
 }
 
-Injection = tuple[float, Callable[[], None]]
+Injection = tuple[float, Callable[[], object]]
 """When the fault begins, and what ends it."""
 
 
