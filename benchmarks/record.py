@@ -11,6 +11,7 @@ SECTIONS = (
     "rooms",
     "places",
     "hostile",
+    "home_starts",
     "blinks",
     "starts",
     "stops",

@@ -15,7 +15,7 @@ from trials.chairs import INDOOR, SMALLEST
 from trials.common import recordings
 from trials.starts import Blinks, detect, replay, script, starts_by_itself
 
-from .common import headline, in_parallel, table
+from .common import in_parallel, table
 
 HOURS = 500
 TRIALS, SCRIPTS = 500, 20
@@ -38,12 +38,12 @@ def _starts(settings: Any, blinks: Blinks, moves: bool) -> int:
     )
 
 
-def _awake(settings: Any, each: Sequence[Blinks], *, moves: bool) -> tuple[str, str]:
+def awake_shares(settings: Any, each: Sequence[Blinks], *, moves: bool) -> tuple[str, str]:
     counts = in_parallel(_starts, [(settings, blinks, moves) for blinks in each])
     return f"{100 * sum(counts) / TRIALS / len(each):.2f} %", f"{100 * max(counts) / TRIALS:.1f} %"
 
 
-def _row(settings: Any, each: Sequence[Blinks], hours: float) -> tuple[object, ...]:
+def from_sleep(settings: Any, each: Sequence[Blinks], hours: float) -> tuple[object, ...]:
     distinct = sum(blinks.seconds for blinks in each) / 3600
     passes = max(1, int(np.ceil(hours / distinct)))
     dialogue.model(settings)
@@ -69,31 +69,32 @@ def report() -> str:
         "Moving the head": (recordings("gestures/head.csv"), 5),
     }
     rows = [
-        (name, "Held-out people", *_row(chosen, each, HOURS)) for name, chosen in _SYSTEMS.items()
+        (name, "Held-out people", *from_sleep(chosen, each, HOURS))
+        for name, chosen in _SYSTEMS.items()
     ]
     rows += [
-        ("Default chair", who, *_row(WheelchairSettings(), detected(tuple(paths)), hours))
+        ("Default chair", who, *from_sleep(WheelchairSettings(), detected(tuple(paths)), hours))
         for who, (paths, hours) in others.items()
     ]
     rows += [
-        ("Chair of a slow rider", "Held-out people", *_row(WheelchairSettings(**slow), each, 100)),
+        (
+            "Chair of a slow rider",
+            "Held-out people",
+            *from_sleep(WheelchairSettings(**slow), each, 100),
+        ),
         (
             "`classic` chair",
             "Held-out people",
-            *_row(WheelchairSettings(profile="classic"), each, 0),
+            *from_sleep(WheelchairSettings(profile="classic"), each, 0),
         ),
-        ("`classic` bed", "Held-out people", *_row(BedSettings(profile="classic"), each, 0)),
+        ("`classic` bed", "Held-out people", *from_sleep(BedSettings(profile="classic"), each, 0)),
     ]
     wary = {"`--preset indoor --set cues=4`": WheelchairSettings(**INDOOR | {"cues": 4})}
     awake = [
-        (name, *_awake(chosen, each, moves=False), *_awake(chosen, each, moves=True))
+        (name, *awake_shares(chosen, each, moves=False), *awake_shares(chosen, each, moves=True))
         for name, chosen in (_SYSTEMS | wary).items()
     ]
     heading = "System", "Whose blinks", "Replayed", "Recorded", "Wake-ups", "Starts"
-    (_, _, hours, _, _, from_sleep), (*_, restarts, worst) = rows[0], awake[0]
-    summary = f"""Replaying the natural blinks of {len(each)} held-out people into the default chair gave
-    {from_sleep} starts from sleep in {hours}, and a restart after {restarts} of deliberate stops ({worst} for
-    the worst person)."""
     return f"""
 These people give no commands. Contact is good, and attention is held at 100. Each recording goes once
 through the receiver and the detector. The times of its blinks are then replayed into the controller many
@@ -114,5 +115,4 @@ so that it offers to carry on. Only then do a held-out person's natural blinks b
 seen how often they blink. These are the shares in which it starts before it sleeps again, of {TRIALS} trials
 for each person in each case. The last row was added after the others had been seen.
 
-{table(("System", "Left awake", "Worst person", "After a deliberate stop", "Worst person"), awake)}
-{headline(summary)}"""
+{table(("System", "Left awake", "Worst person", "After a deliberate stop", "Worst person"), awake)}"""

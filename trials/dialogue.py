@@ -16,6 +16,8 @@ from mindgate.gateware import BedSettings, Link, WheelchairSettings
 from mindgate.gateware.bed.controller import BedController
 from mindgate.gateware.chair.controller import Controller
 from mindgate.gateware.chair.geometry import SENSORS
+from mindgate.gateware.chair.guide.guide import Guide
+from mindgate.gateware.chair.guide.steersman import Steersman
 from mindgate.gateware.io.ping import NO_ECHO_CM
 from mindgate.gateware.parts.base import Pins, System
 from mindgate.gateware.parts.cues import prompt_taps
@@ -62,13 +64,27 @@ def detect(samples: Any, blink_floor: int = 48) -> list[float]:
     return [event["t"] for event in log.events]
 
 
+class _OpenFloor(Steersman):
+    """Every way is open. At one cycle a tick the planner would take minutes to say so."""
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += self.ways.eq(-1)
+        return m
+
+
+def _controller(settings: Any) -> Any:
+    if isinstance(settings, BedSettings):
+        return BedController(settings)
+    pilot = Guide(settings, steersman=_OpenFloor(settings)) if settings.self_steering else None
+    return Controller(settings, pilot=pilot)
+
+
 class _Dialogue(System):
     """With good contact, attention at 100, nothing in the way and no end to the bed's travel."""
 
     def __init__(self, settings: Any) -> None:
-        self._controller = (BedController if isinstance(settings, BedSettings) else Controller)(
-            settings
-        )
+        self._controller = _controller(settings)
         offer = self._controller.offer
         taps = {"relay": self._controller.gate.run, "offer": offer, "phase": offer.phase}
         taps |= {"cue": offer.prompt.cue, **prompt_taps(offer.prompt, settings)}
