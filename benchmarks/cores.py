@@ -14,7 +14,14 @@ from trials.synthesis import SIZES, Sizes, build, complaints, read_record, write
 
 RECORD = ROOT / "benchmarks" / "core_sizes.json"
 BUILDS = [
-    *(f"{core} {board}" for core in CORES for board in ("icebreaker", "xc3s500e")),
+    *(
+        f"{core} {board}"
+        for core in CORES
+        if core != "planner"
+        for board in ("icebreaker", "xc3s500e")
+    ),
+    # Neither of those has enough block RAM for it.
+    "planner ulx3s",
     *(f"{core} {board}" for core in MAIN_CORES for board in ("tang_nano_9k", "ulx3s")),
     "thinkgear icebreaker --set bands=true",
 ]

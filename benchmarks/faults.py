@@ -68,7 +68,6 @@ To save time, the display's logic is simulated only for its own faults.
 Some faults cannot be known while the chair does not use the part, and that time is left out of all but the
 last column. A wheel's fault counts while that wheel is asked for 4 cm/s. A frozen or reversed gyro and crossed
 encoders count while the chair turns at 9° a second. **The chair can go straight on with those three.**
-A wheel's fault can be late [while the guard keeps pausing the move](servo.md#faults).
 
 A lidar's fault goes to either lidar, and a knock turns it by 10° to 30°. A wheel's fault goes to one that is
 turning at 4 cm/s or more, and those three begin in a turn. Somebody steps in just as far

@@ -9,7 +9,7 @@ from ...control.stop import Stop, first_of
 from ...errors import InputError
 from ...io.motor import FULL_SPEED
 from ...io.pwm import Pwm
-from ...logic import saturate
+from ...logic import at_least, saturate
 from ...parts.base import Pins
 from ...timing import TICK_HZ, Timeout
 from ..servo.compass import Compass
@@ -24,6 +24,8 @@ from .base import Abilities, Drive
 _WHEELS = "left", "right"
 _GRAVITY_M_S2 = 9.81
 _SLOWEST_PWM_HZ = 500
+_ASKED_M_S = 0.04
+"""A wheel that is asked for less may rightly stick."""
 
 
 class Servo(Drive):
@@ -138,6 +140,7 @@ class Servo(Drive):
                     for port in ("done", "driving", "pushing", "aim", "along")
                 ),
                 watch.moving.eq(moving),
+                watch.asked.eq(at_least(ramp.asked[n], self.settings.level(_ASKED_M_S))),
                 watch.jitters.eq(tacho.jitters),
                 pwm.duty.eq(loop.duty),
                 self.pwm[n].eq(pwm.o & loop.driving & loop.duty.any()),

@@ -22,6 +22,8 @@ class PairRamp(wiring.Component):
     driving: In(1)
     measured: In(data.ArrayLayout(SPEED, 2))
     targets: Out(data.ArrayLayout(SPEED, 2))
+    asked: Out(data.ArrayLayout(8, 2))
+    """Each wheel's level in the command."""
 
     def __init__(self, settings: ServoKeys, *, clock_hz: float) -> None:
         self._ticker = Ticker(clock_hz=clock_hz, hz=settings.fine(2 * settings.acceleration_m_s2))
@@ -34,7 +36,7 @@ class PairRamp(wiring.Component):
         # Each of these registers settles within a few cycles of a step, and then rests.
         falls, gaps = Signal(2), [Signal(SPEED.width, name=f"gap_{n}") for n in (0, 1)]
         for n in 0, 1:
-            level, excess = Signal(8, name=f"level_{n}"), Signal(signed(SPEED.width + 1))
+            level, excess = self.asked[n], Signal(signed(SPEED.width + 1))
             backward, asked = Signal(name=f"backward_{n}"), command.wheels.on[n]
             m.d.sync += [
                 level.eq(Mux(asked, wheel_level(command.speed, command.trim, right=bool(n)), 0)),

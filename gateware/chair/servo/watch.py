@@ -13,6 +13,8 @@ STALL_PERIODS = 16
 BRISK = 32 * FINE
 HASTE = 4
 """A wheel that should be `BRISK` has a stall counted this many times as quickly."""
+STILL_PERIODS = 36
+"""Each pause starts the loop afresh, so a wheel may never be pushed hardest. This long at rest is a stall too."""
 RUNAWAY_M_S = 0.17
 RUNAWAY_PERIODS = 2
 """So few that a wheel which spins is not first taken for a fault of the gyro."""
@@ -27,7 +29,7 @@ class WheelWatch(wiring.Component):
     -------
     stalled : Out(1)
         In this move the loop has pushed its hardest for `STALL_PERIODS`, since it last got over a
-        quarter of its aim.
+        quarter of its aim. Or the wheel has stood still for `STILL_PERIODS` while it was `asked` to turn.
     miscounts : Out(1)
         The encoder jitters, or counts the wrong way. So a stall is the encoder's fault.
     runaway : Out(1)
@@ -39,6 +41,7 @@ class WheelWatch(wiring.Component):
     moving: In(1)
     driving: In(1)
     pushing: In(1)
+    asked: In(1)
     jitters: In(1)
     aim: In(SPEED)
     along: In(SPEED)
@@ -67,15 +70,20 @@ class WheelWatch(wiring.Component):
             self.races,
             self.ceiling,
         )
+        stills = Signal(range(STILL_PERIODS + 1))
         m.d.comb += [
-            self.stalled.eq(at_least(stalls, STALL_PERIODS)),
+            self.stalled.eq(at_least(stalls, STALL_PERIODS) | at_least(stills, STILL_PERIODS)),
             self.miscounts.eq(self.jitters | (along < -_WRONG_WAY)),
             self.runaway.eq(at_least(races, RUNAWAY_PERIODS)),
         ]
+        with m.If(~self.moving | (self.done & (along > _JITTER))):
+            m.d.sync += stills.eq(0)
+        with m.Elif(self.done & self.driving & self.asked & ~at_least(stills, STILL_PERIODS)):
+            m.d.sync += stills.eq(stills + (along < FINE))
         # Only a wheel that turns clears the count, or pauses could hide a stall for ever.
         with m.If(~self.moving):
             m.d.sync += stalls.eq(0)
-        with m.Elif(self.done & self.driving & ~self.stalled):
+        with m.Elif(self.done & self.driving & ~at_least(stalls, STALL_PERIODS)):
             with m.If(along > (aim >> 2 | _JITTER)):
                 m.d.sync += stalls.eq(0)
             with m.Elif(self.pushing):
