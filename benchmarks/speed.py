@@ -117,5 +117,5 @@ four sensors, the motors and the display under each. Times are processor time, w
 {table(("Simulator", "Times real time", "Times Icarus"), rows)}
 
 `mindgate {_RIDE}` simulates {ride_s:.0f} s in {spent_s:.0f} s, which is
-{ride_s / spent_s:.1f} times real time. That is the whole home chair at 921.6 kHz, with its lidars, the honest world and
-the model rider. Drawing the display, for a report or an animation, is slower."""
+{ride_s / spent_s:.1f} times real time. That is the whole home chair at 921.6 kHz, with its lidars,
+the honest world and the model rider. Drawing the display, for a report or an animation, is slower."""

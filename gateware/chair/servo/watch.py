@@ -14,7 +14,7 @@ BRISK = 32 * FINE
 HASTE = 4
 """A wheel that should be `BRISK` has a stall counted this many times as quickly."""
 STILL_PERIODS = 36
-"""Each pause starts the loop afresh, so a wheel may never be pushed hardest. This long at rest is a stall too."""
+"""A wheel that is at rest for this long has stalled too, as pauses may keep it from being pushed hardest."""
 RUNAWAY_M_S = 0.17
 RUNAWAY_PERIODS = 2
 """So few that a wheel which spins is not first taken for a fault of the gyro."""
