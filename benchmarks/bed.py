@@ -35,7 +35,8 @@ def report() -> str:
         times = in_parallel(raise_it, jobs)
         done = [time for time in times if time < float("inf")]
         spread = min(done), statistics.median(times), max(done)
-        rows.append((rider, f"{len(done)} of {len(times)}", *(f"{t:.0f} s" for t in spread)))
+        shown = (f"{t:.0f} s" if t < float("inf") else "Not raised" for t in spread)
+        rows.append((rider, f"{len(done)} of {len(times)}", *shown))
     heading = (
         "Rider",
         f"Raised in {BedRig.scenario_s:.0f} s",
