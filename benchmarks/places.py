@@ -35,7 +35,7 @@ def report() -> str:
     return f"""
 These are traced from robots' maps of homes and laboratories ({origins}), and are not in this repository.
 Each route is the longest that the chair can drive with 5 cm to spare. The method is that of
-[the flat](#the-home-chair-the-flat-and-the-course). Every second place was held out while the planner was
+[the flat](#the-home-chair-the-flat). Every second place was held out while the planner was
 tuned. The speed is all the ground gained along the routes, over all the time, failed rides included.
 
 {table(("Place", *riding.HEADING, "Speed"), rows)}

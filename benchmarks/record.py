@@ -8,6 +8,7 @@ from trials.common import ROOT
 
 SECTIONS = (
     "home",
+    "home_course",
     "rooms",
     "places",
     "hostile",

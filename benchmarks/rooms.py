@@ -16,7 +16,7 @@ def report() -> str:
     rows.append(("**All**", *riding.row(rides, statistics.median(s for _, s in rooms.values()))))
     return f"""
 The rooms in `trials/` are doors, a lift, a dead end and rooms with furniture, of usual sizes. The method is
-that of [the flat](#the-home-chair-the-flat-and-the-course). The planner was tuned in all of these rooms,
+that of [the flat](#the-home-chair-the-flat). The planner was tuned in all of these rooms,
 on other seeds.
 
 {table(("Room", *riding.HEADING), rows)}

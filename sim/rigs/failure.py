@@ -13,11 +13,13 @@ def _place(x: float, y: float) -> str:
     return f"x = {x:.2f} m, y = {y:.2f} m"
 
 
-def _touch(touch: Touch, events: Sequence[Event]) -> str:
+def _touch(touch: Touch, events: Sequence[Event], *, lidars: bool) -> str:
     before = [e for e in events if e["kind"] in ("move", "stop") and e["t"] <= touch.t]
     last: Event = before[-1] if before else {}
     if "reason" in last:
         why = f"because the stop for {last['reason'].replace('_', ' ')} came too late"
+    elif lidars:
+        why = "because the lidars did not find it in the way"
     elif last.get("manoeuvre") == "crawl":
         why = "because a crawl ignores the range finders"
     else:
@@ -38,7 +40,7 @@ def explain(
             f"At {chair.fell_at:.0f} s a wheel went over a drop near {here}, as nothing stopped it."
         )
     if chair.touches:
-        return _touch(chair.touches[0], events)
+        return _touch(chair.touches[0], events, lidars=isinstance(rider, Traveller))
     if not rider or rider.arrived or rider.idle:
         return None
     if rider.trapped:
