@@ -44,9 +44,9 @@ def report() -> str:
         "Median",
     )
     return f"""
-The model rider takes the bed from asleep and flat to the top limit switch, with the riders, signals and logs of
-[the course](#the-course). The bed itself takes 20 s. `attention_threshold` is {THRESHOLD}, as the people in the logs were not
-trying to raise their attention. For the median, a bed that is not raised in time counts as slower than any that is.
-The other two riders have only the first {FEW} people.
+The model rider takes the bed from asleep and flat to the top limit switch, with the riders, signals and
+logs of [the course](#the-course). The bed itself takes 20 s. `attention_threshold` is {THRESHOLD}, as the
+people in the logs were not trying to raise their attention. For the median, a bed that is not raised in
+time counts as slower than any that is. The other two riders have only the first {FEW} people.
 
 {table((*heading, "Slowest of those"), rows)}"""

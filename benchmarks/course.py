@@ -72,11 +72,12 @@ from tuning ({people.CREDIT}). It also has one of seven waking logs of contact a
 attention (Everett Wetchler, chillpop/python-mindwave-mobile). The logs were not held out, and one of them
 begins with 106 s of no contact, which counts. **The decisions and the reactions are a model's.**
 
-A ride fails if it touches anything. For the medians, a failed ride counts as longer than any other. A move is unmeant if fewer
-than two deliberate blinks came in the 8 s before it. A deliberate stop is timed from the start of its first
-blink to relays off. Two rows are for [the other riders](simulation.md#the-model-rider): one with a
-real person's reactions, and one whose eyes stay shut for {people.CLOSURE_S} s in each blink, so that the second
-blink of a stop only begins after a second. **Only the first row has all the people.** The others have the first few,
-so their times cannot be compared with it.
+A ride fails if it touches anything. For the medians, a failed ride counts as longer than any other. A move
+is unmeant if fewer than two deliberate blinks came in the 8 s before it. A deliberate stop is timed from
+the start of its first blink to relays off. Two rows are for [the other
+riders](simulation.md#the-model-rider): one with a real person's reactions, and one whose eyes stay shut for
+{people.CLOSURE_S} s in each blink, so that the second blink of a stop only begins after a second. **Only
+the first row has all the people.** The others have the first few, so their times cannot be compared with
+it.
 
 {results(chairs, LIMIT_S, PATIENCE_S)}"""

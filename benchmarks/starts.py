@@ -98,14 +98,15 @@ def report() -> str:
     return f"""
 These people give no commands. Contact is good, and attention is held at 100. Each recording goes once
 through the receiver and the detector. The times of its blinks are then replayed into the controller many
-times, with different cues each time. **A replay adds no new behaviour**, so the table also gives the length of the recordings.
+times, with different cues each time. **A replay adds no new behaviour**, so the table also gives the length
+of the recordings.
 
-The people are 38 MindWave and Muse wearers ({people.CREDIT}). Every second one
-was held out while the dialogue was tuned on the others. **The test is not blind: the held-out people's starts were measured with
-earlier designs, and misses there prompted this one and the slow rider's extra cues.** The other rows are three everyday wearers
-(inyukwo1/MindwaveBCI), four who blink on and on (Jozwiakowska and Buchwald), and one who moves their
-head (ITA-ftuyama/TG). The slow rider's settings are those that `calibrate` gives a rider who reacts in
-0.5 to 1.0 s, with blinks 1.2 s apart: {", ".join(f"`{k} = {v}`" for k, v in slow.items())}.
+The people are 38 MindWave and Muse wearers ({people.CREDIT}). Every second one was held out while the
+dialogue was tuned on the others. **The test is not blind: the held-out people's starts were measured with
+earlier designs, and misses there prompted this one and the slow rider's extra cues.** The other rows are
+three everyday wearers (inyukwo1/MindwaveBCI), four who blink on and on (Jozwiakowska and Buchwald), and one
+who moves their head (ITA-ftuyama/TG). The slow rider's settings are those that `calibrate` gives a rider
+who reacts in 0.5 to 1.0 s, with blinks 1.2 s apart: {", ".join(f"`{k} = {v}`" for k, v in slow.items())}.
 
 {table(heading, rows)}
 Those figures are for a system that is asleep. After each move it stays awake for `sleep_after_s` or more,
