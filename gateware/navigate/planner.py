@@ -42,9 +42,11 @@ class Planner(wiring.Component):
     start : In(1)
         A strobe, which is ignored while it is `busy`. The points are used up.
     search : In(1)
+        Also search for a plan, and do not only find the ways. It is read at `start`.
     goal : In(Goal)
-        Both are read at `start`.
+        What to search for. It is read at `start`.
     busy : Out(1)
+        It is working on the last scan.
     done : Out(1)
         A strobe as `busy` falls.
     ways : Out(8)
