@@ -89,7 +89,7 @@ def report() -> str:
         ),
         ("`classic` bed", "Held-out people", *from_sleep(BedSettings(profile="classic"), each, 0)),
     ]
-    wary = {"`--preset indoor --set cues=4`": WheelchairSettings(**INDOOR | {"cues": 4})}
+    wary = {"`--preset indoor --set cues=4`": WheelchairSettings(**INDOOR, cues=4)}
     awake = [
         (name, *awake_shares(chosen, each, moves=False), *awake_shares(chosen, each, moves=True))
         for name, chosen in (_SYSTEMS | wary).items()
