@@ -42,8 +42,8 @@ def report() -> str:
         "Fastest touch",
     )
     figure = headline(
-        f"Under a pilot that asks for random motions from {len(runs):,} poses, it touches "
-        f"something {len(speeds)} times, at {max(speeds, default=0):.2f} m/s at most."
+        f"Under a pilot that asks for random motions from {len(runs):,} poses, it touches something from "
+        f"{len(speeds)} of them, at {max(speeds, default=0):.2f} m/s at most."
     )
     return f"""
 The scan, the controller and the drive are those of `--preset home`, with another pilot. From a random pose,

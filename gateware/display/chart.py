@@ -84,16 +84,21 @@ class Chart(wiring.Component):
         m, raster = Module(), self.raster
         # One picture is shown while the other is drawn.
         m.submodules.pictures = pictures = memory.Memory(shape=8, depth=1024, init=[])
-        shown, old, write = pictures.read_port(), pictures.read_port(), pictures.write_port()
-        ticks, wiped = Signal(range(2 * _SCAN_TICKS)), Signal(10)
+        shown = pictures.read_port()
+        old = pictures.read_port()
+        write = pictures.write_port()
+        ticks = Signal(range(2 * _SCAN_TICKS))
+        wiped = Signal(10)
         m.d.sync += ticks.eq(ticks + self.tick)
         with m.If(self.tick & ticks[:-1].all()):
             m.d.sync += wiped.eq(0)
         with m.Elif(~wiped[-1]):
             m.d.sync += wiped.eq(wiped + 1)
 
-        dot, stages = self.sight.dot, Signal(2)
-        row, column = Signal(7), Signal(7)
+        dot = self.sight.dot
+        stages = Signal(2)
+        row = Signal(7)
+        column = Signal(7)
         with m.If(self.sight.valid):
             m.d.sync += [
                 row.eq(SIZE // 2 - 1 - (dot.place.x >> _MM_BITS)),

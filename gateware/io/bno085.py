@@ -44,10 +44,14 @@ class Bno085(wiring.Component):
         m = Module()
         m.submodules.uart = uart = self._uart
         m.d.comb += uart.rx.eq(self.rx)
-        byte, place, total = uart.o.payload, Signal(range(PACKET_BYTES)), Signal(8)
+        byte = uart.o.payload
+        place = Signal(range(PACKET_BYTES))
+        total = Signal(8)
 
         # 65,536 / 36,000 is 2 - 1/8 - 1/16 + 1/128 + 1/8192, to one part in 200,000.
-        yaw, coarse, fine = Signal(signed(16)), Signal(16), Signal(16)
+        yaw = Signal(signed(16))
+        coarse = Signal(16)
+        fine = Signal(16)
         m.d.sync += [
             coarse.eq((yaw << 1) - (yaw >> 3) - (yaw >> 4)),
             fine.eq((yaw >> 7) + (yaw >> 13)),

@@ -129,7 +129,8 @@ class Lidar(wiring.Component):
         self._angle, self._last, self._span = (
             Signal(16, name=n) for n in ("angle", "last", "span")
         )
-        self._remainder, self._error = Signal(4), Signal(4)
+        self._remainder = Signal(4)
+        self._error = Signal(4)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -220,8 +221,11 @@ class Lidar(wiring.Component):
 
     def _judge(self, m: Module) -> None:
         framer, assessor, word, span = self._framer, self._assessor, self._word, self._span
-        eighth, clock = Signal(10), Signal(16)
-        spins, follows, fresh = Signal(), Signal(), Signal()
+        eighth = Signal(10)
+        clock = Signal(16)
+        spins = Signal()
+        follows = Signal()
+        fresh = Signal()
         with m.If(self._at(_Step.SPEED)):
             m.d.sync += eighth.eq(word[3:])
             m.d.sync += spins.eq(at_least(word, SLOWEST_DEG_S) & ~at_least(word, FASTEST_DEG_S))

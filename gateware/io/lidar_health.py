@@ -100,7 +100,8 @@ class Assessor(wiring.Component):
             m.d.sync += self.clean.eq(self.clean + 1)
 
         # The first packet after a silence or a damaged one cannot follow on, which is not its fault.
-        cause, excused = Signal(LidarHealth), Signal()
+        cause = Signal(LidarHealth)
+        excused = Signal()
         with m.If(valid):
             m.d.sync += excused.eq(verdict == LidarHealth.GARBLED)
         with m.If(self.silence.expired & ~(valid & self.alarm)):

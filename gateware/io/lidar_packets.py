@@ -81,7 +81,8 @@ class Framer(wiring.Component):
             *(self.ring.write_port(), self.ring.read_port()),
             *(self.marks.write_port(), self.marks.read_port()),
         )
-        self.place, self.running = Signal(range(RING_BYTES)), Signal(8)
+        self.place = Signal(range(RING_BYTES))
+        self.running = Signal(8)
         self.after_first = Signal()
         super().__init__()
 
@@ -91,12 +92,15 @@ class Framer(wiring.Component):
         store, fetch, note, recall = self._ports
         m.d.comb += [fetch.addr.eq(self.address), self.data.eq(fetch.data)]
 
-        byte, arrived, summed = Signal(8), Signal(), Signal()
+        byte = Signal(8)
+        arrived = Signal()
+        summed = Signal()
         m.d.sync += [arrived.eq(self.i.valid), summed.eq(arrived)]
         with m.If(self.i.valid):
             m.d.sync += byte.eq(self.i.payload)
 
-        header, kind = Signal(), Signal()
+        header = Signal()
+        kind = Signal()
         codes = Signal(2)
         m.d.comb += [store.addr.eq(self.place), store.data.eq(byte), store.en.eq(arrived)]
         m.d.comb += recall.addr.eq(self.place + 1 - _BODY_BYTES)

@@ -47,7 +47,9 @@ class Quadrature(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        pins, steady, state = Signal(2), Signal(2), Signal(2)
+        pins = Signal(2)
+        steady = Signal(2)
+        state = Signal(2)
         m.submodules.a_sync = cdc.FFSynchronizer(self.a, pins[0])
         m.submodules.b_sync = cdc.FFSynchronizer(self.b, pins[1])
         lasted = Signal(range(self._filter_cycles + 1))

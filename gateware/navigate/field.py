@@ -51,8 +51,10 @@ class Field(wiring.Component):
         size, width, bits = self._size, self._width, len(self.cell) // 2
         m.submodules.cells = cells = memory.Memory(shape=width, depth=size * size, init=[])
         m.submodules.line = line = memory.Memory(shape=width, depth=size, init=[])
-        read, write = cells.read_port(), cells.write_port()
-        read_line, write_line = line.read_port(), line.write_port()
+        read = cells.read_port()
+        write = cells.write_port()
+        read_line = line.read_port()
+        write_line = line.write_port()
 
         # A sweep begins where the last ended, so it waits until that one's last cell is written.
         count = Signal(2 * bits)

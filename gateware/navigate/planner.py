@@ -74,11 +74,13 @@ class Planner(wiring.Component):
         m = Module()
         m.submodules.near = near = Field(size=FINE, width=lat.FAR.bit_length(), rounds=1)
         m.submodules.costs = costs = Field(size=COARSE, width=lat.DEAR.bit_length(), rounds=2)
-        m.submodules.search = search = Search(self.shape)
+        m.submodules.searcher = search = Search(self.shape)
         self._occupy(m, near)
 
         odd_cell = Cat(1, costs.cell[:6], 1, costs.cell[6:])
-        searches, aiming, weights = Signal(), Signal(), self.shape.weights
+        searches = Signal()
+        aiming = Signal()
+        weights = self.shape.weights
         blocked = ~at_least(near.value, weights.count(lat.BLOCKED))
         weight = Mux(aiming, lookup(near.value, weights), Mux(blocked, lat.BLOCKED, 2))
         with m.If(costs.busy):
@@ -93,7 +95,8 @@ class Planner(wiring.Component):
             self.plan.eq(search.plan),
         ]
 
-        sight, ways = Signal(range(len(lat.SIGHTS))), Signal(WAYS)
+        sight = Signal(range(len(lat.SIGHTS)))
+        ways = Signal(WAYS)
         cells, limits = zip(*lat.SIGHTS, strict=True)
         self._seed(m, costs, search.goal.aim, aiming)
         m.d.sync += self.done.eq(0)
@@ -145,8 +148,11 @@ class Planner(wiring.Component):
     def _occupy(self, m: Module, near: Field) -> None:
         """Marks the cell of each point. The first sweep reads the marks, and wipes them behind it."""
         m.submodules.marks = marks = memory.Memory(shape=1, depth=FINE * FINE, init=[])
-        read, write, place = marks.read_port(), marks.write_port(), self.i.payload
-        wiping, wiped = Signal(), Signal.like(near.cell)
+        read = marks.read_port()
+        write = marks.write_port()
+        place = self.i.payload
+        wiping = Signal()
+        wiped = Signal.like(near.cell)
         with m.If(near.seeding | wiping):
             m.d.sync += [wiping.eq(near.seeding), wiped.eq(near.cell)]
         cell = Cat(Cat(axis[5:-1], ~axis[-1]) for axis in (place.x, place.y))
@@ -162,7 +168,8 @@ class Planner(wiring.Component):
         """A slope that falls along the aim, or else nothing but the axle's own cell."""
         layout = data.StructLayout({"x": signed(10), "y": signed(10)})
         m.submodules.slopes = slopes = Rom(layout, [{"x": x, "y": y} for x, y in lat.SLOPES], aim)
-        fall, height = slopes.data, Signal(signed(17))
+        fall = slopes.data
+        height = Signal(signed(17))
         with m.If(costs.start):
             m.d.sync += height.eq(16 * lat.AIM_COST + (fall.x + fall.y << 5))
         with m.Elif(costs.seeding):

@@ -46,7 +46,9 @@ class Probe(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        radii, slot, busy = self._shape.radii, Signal(range(_SLOTS + 1)), Signal()
+        radii = self._shape.radii
+        slot = Signal(range(_SLOTS + 1))
+        busy = Signal()
         # After the circles and the nose come the axle's own places.
         table = [
             {"x": x, "y": y}
@@ -55,7 +57,8 @@ class Probe(wiring.Component):
         ]
         layout = data.StructLayout({"x": signed(9), "y": signed(9)})
         m.submodules.offsets = offsets = Rom(layout, table, Cat(slot[:4], self.pose.heading))
-        place, total = Signal(PLACE), Signal(len(self.left) + 1)
+        place = Signal(PLACE)
+        total = Signal(len(self.left) + 1)
         m.d.comb += [
             self.distance_at.eq(Cat(_cell(place.x, 3), _cell(place.y, 3))),
             self.cost_at.eq(Cat(_cell(place.x, 4), _cell(place.y, 4))),

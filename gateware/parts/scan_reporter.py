@@ -99,7 +99,10 @@ class ScanReporter(wiring.Component):
     def _thin(self, m: Module, points: stream.Interface, source: Source) -> None:
         point, held = points.payload, source.value
         assert isinstance(held, data.View) and source.taken is not None
-        turn, late, was_chosen, waiting = Signal(range(TURNS)), Signal(), Signal(), Signal()
+        turn = Signal(range(TURNS))
+        late = Signal()
+        was_chosen = Signal()
+        waiting = Signal()
         # With its bits reversed, each turn fills the widest gaps that the last ones left.
         chosen = point.angle[_BIN_SHIFT:][: len(turn)] == turn[::-1]
         m.d.sync += source.due.eq(0)

@@ -46,7 +46,8 @@ class Servo(Drive):
         self.compass = Compass(settings, clock_hz=clock_hz) if settings.gyro else None
         # A `Timeout` may be two ticks early.
         self.release = Timeout(seconds=settings.brake_release_s + 2 / TICK_HZ)
-        self.driving, self.sample = Signal(), Signal()
+        self.driving = Signal()
+        self.sample = Signal()
 
     @property
     def powered(self) -> Value:
@@ -96,8 +97,10 @@ class Servo(Drive):
         m.submodules.release = release = self.release
         m.submodules.ramp = ramp = self.ramp
         m.submodules.reckoning = reckoning = Reckoning(self.settings)
-        moving, ticks = command.wheels.on.any(), Signal(range(PERIOD_TICKS))
-        was_moving, measured = Signal(), Signal()
+        moving = command.wheels.on.any()
+        ticks = Signal(range(PERIOD_TICKS))
+        was_moving = Signal()
+        measured = Signal()
         m.d.sync += [
             ticks.eq(ticks + self.tick),
             self.sample.eq(self.tick & ticks.all()),
@@ -163,7 +166,8 @@ class Servo(Drive):
         return m
 
     def _level(self, m: Module) -> None:
-        response, level = self.response, Signal(8)
+        response = self.response
+        level = Signal(8)
         left, right = abs(response.left), abs(response.right)
         faster = Mux(left > right, left, right)
         m.d.sync += level.eq(Mux(faster[8], FULL_SPEED, faster))

@@ -125,7 +125,9 @@ class Guide(wiring.Component):
 
     def _aim(self, m: Module, openings: Openings) -> Value:
         """The heading to keep to. If a stop comes between the answers for an opening, that is offered."""
-        consent, aim, way = self.consent, Signal(16), Signal(range(WAYS))
+        consent = self.consent
+        aim = Signal(16)
+        way = Signal(range(WAYS))
         choosing = (consent.step == Step.MENU) & ~consent.resuming
         m.d.comb += way.eq(lookup(consent.entry, [0, *WAY_ORDER, 0]))
         with m.If(choosing):
@@ -136,7 +138,8 @@ class Guide(wiring.Component):
 
     def _most(self, m: Module, openings: Openings) -> Value:
         """Attention sets the pace. It is lower after a blink, and while it asks about an opening."""
-        settings, most = self._settings, Signal(range(paces.PACES))
+        settings = self._settings
+        most = Signal(range(paces.PACES))
         speeds = (
             max(settings.crawl_m_s, settings.max_speed_m_s * min(1, n / 25)) for n in range(32)
         )
@@ -148,7 +151,9 @@ class Guide(wiring.Component):
 
     def _menu(self, m: Module) -> None:
         consent, ways, found = self.consent, self.guidance.ways, self.steersman.ways
-        entry, offering, parking = consent.entry, consent.step == Step.MENU, Signal()
+        entry = consent.entry
+        offering = consent.step == Step.MENU
+        parking = Signal()
         heading, parks = entry == _PARK, at_least(entry, _PARK + 1)
         # The ways hold still through each round of the menu. A way needs both lidars.
         with m.If(~(offering | (consent.step == Step.CONFIRM)) | (entry == 0)):

@@ -46,7 +46,8 @@ class Openings(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         sides = Cat(self.ways[WAYS // 4], self.ways[-WAYS // 4])
-        shut, cued = Signal(2), Signal()
+        shut = Signal(2)
+        cued = Signal()
         fresh = sides & shut
         passed = ~sides.bit_select(self.right, 1) & ~self.picked & ~self.cue
         m.d.sync += [shut.eq(Mux(self.running, shut | ~sides, 0)), cued.eq(self.cue)]

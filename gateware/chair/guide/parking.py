@@ -63,7 +63,9 @@ class Parker(Informed):
             )
         )
         place = Mux(backward.xor(), now.drive.heading[4:], now.drive.travel[:12])
-        mark, gone, elapsed = Signal(12), Signal(11), Signal(14)
+        mark = Signal(12)
+        gone = Signal(11)
+        elapsed = Signal(14)
         held = Signal(range(ticks(_HELD_S) + 1))
         m.d.comb += [self.speed.eq(level), self.backward.eq(backward)]
         with m.If(now.tick):

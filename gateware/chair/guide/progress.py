@@ -30,9 +30,11 @@ class Progress(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.patience = patience = Timeout(seconds=PATIENCE_S)
-        cosine, counted = Signal(signed(6)), Signal(13)
+        cosine = Signal(signed(6))
+        counted = Signal(13)
         # In half millimetres, from the furthest that the point has been.
-        axle, point = Signal(signed(14)), Signal(signed(14))
+        axle = Signal(signed(14))
+        point = Signal(signed(14))
         more = (self.travel[3:] - counted)[:13].as_signed()
         gains = point >= 2 * GAIN_MM
         m.d.comb += [patience.tick.eq(self.tick), point.eq(axle + (cosine << 6))]

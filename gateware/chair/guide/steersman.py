@@ -78,7 +78,8 @@ class Steersman(Informed):
 
         # How far it has gone since the plan came. A step on the spot counts as 64.
         spins = (plan.gear == Gear.LEFT) | (plan.gear == Gear.RIGHT)
-        mark, gone = Signal(12), Signal(11)
+        mark = Signal(12)
+        gone = Signal(11)
         with m.If(now.tick):
             place = Mux(spins, drive.heading[4:], drive.travel[:12])
             m.d.sync += gone.eq(abs((place - mark)[:12].as_signed()))
@@ -87,7 +88,8 @@ class Steersman(Informed):
         refused = self._avoid(m, creeping=~timid.expired)
         tight = (plan.gear != Gear.AHEAD) | (plan.steps != RUN)
         bound = tight & plan.steps.any() & ~at_least(gone, 52) & ~refused
-        empty, new = Signal(range(_EMPTY_PLANS + 1)), planner.plan
+        empty = Signal(range(_EMPTY_PLANS + 1))
+        new = planner.plan
         with m.If(~self.going):
             m.d.sync += [plan.eq(0), empty.eq(0), self.gear.eq(Gear.NONE)]
         with m.Elif(arrives & ~bound):
@@ -111,7 +113,9 @@ class Steersman(Informed):
         """Starts the planner. Gives a strobe for each plan that is for this move."""
         m.submodules.planner = planner = self.planner
         now, sight = self.now, self.now.sight
-        since, heard, wanted = Signal(8), Signal(range(ticks(_LISTEN_S) + 1)), Signal()
+        since = Signal(8)
+        heard = Signal(range(ticks(_LISTEN_S) + 1))
+        wanted = Signal()
         before = [ticks(each - _LISTEN_S) for each in (_PLAN_S, _LOOK_S)]
         due = Mux(self.going, at_least(since, before[0]), at_least(since, before[1]) & self.looking)
         listens = ~planner.busy & (due | heard.any())
@@ -134,9 +138,12 @@ class Steersman(Informed):
 
     def _avoid(self, m: Module, *, creeping: Value) -> Value:
         """Keeps the first steps that the guard has refused. Gives whether this plan's is one."""
-        now, avoid, first = self.now, Signal(len(STEPS)), self._plan.first
+        now = self.now
+        avoid = Signal(len(STEPS))
+        first = self._plan.first
         tried = Signal.like(first)
-        held, free = Signal(range(ticks(_REFUSED_S) + 1)), Signal(range(ticks(_FORGIVEN_S) + 1))
+        held = Signal(range(ticks(_REFUSED_S) + 1))
+        free = Signal(range(ticks(_FORGIVEN_S) + 1))
         moves = ~now.drive.resting
         with m.If(now.tick):
             again = now.withheld & creeping & self.speed.any() & (first == tried)

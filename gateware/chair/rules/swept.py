@@ -59,7 +59,8 @@ class Swept(Rule):
 
     def _elaborate(self, m: Module) -> None:
         m.submodules.sweep, m.submodules.verdict = sweep, verdict = self.sweep, self.verdict
-        now, ticks = self.now, Signal(range(ROUND_TICKS))
+        now = self.now
+        ticks = Signal(range(ROUND_TICKS))
         m.d.sync += ticks.eq(ticks + now.tick)
         with m.If(now.tick & ticks.all()):
             m.d.sync += self._due.eq(1)
@@ -120,7 +121,8 @@ class SweptMenu(Swept):
     def elaborate(self, platform: object) -> Module:
         m, now = Module(), self.now
         self._elaborate(m)
-        checking, motions = Signal(), self.settings.motions
+        checking = Signal()
+        motions = self.settings.motions
         with m.If(checking):
             with m.If(self.sweep.done):
                 self._take_in_turn(m)
@@ -157,7 +159,8 @@ class SweptSteering(Swept):
         self.candidate, self.checked, self.granted = (
             Signal(Command, name=name) for name in ("candidate", "checked", "granted")
         )
-        self.holding, self.withheld = Signal(), Signal()
+        self.holding = Signal()
+        self.withheld = Signal()
         self.stage = Signal(2)
         """At rest, or the check that is under way: of the menu, the command or the wheels."""
         self.begun = Signal()

@@ -68,8 +68,10 @@ class Bins(wiring.Component):
             self.askew.eq(~self.in_line.expired),
         ]
         point, last = self.i.payload, self.o.payload.bin
-        angle, gap = Signal(range(2 * TURN)), Signal(range(BINS))
-        run, strays = Signal(9), Signal()
+        angle = Signal(range(2 * TURN))
+        gap = Signal(range(BINS))
+        run = Signal(9)
+        strays = Signal()
         ghost = ~at_least(point.mm, _GHOST_MM) & ~at_least(point.intensity, _GHOST_INTENSITY)
         returned = self.plausible & point.mm.any() & ~ghost
 

@@ -63,10 +63,12 @@ class Scan(wiring.Component):
     def _place(self, m: Module) -> None:
         settings, dot, (front, rear) = self._settings, self.sight.dot, self.bins
         number, is_rear = dot.index[:9], dot.index[9]
-        mm, fill = Signal(signed(14)), Signal.like(front.fill)
+        mm = Signal(signed(14))
+        fill = Signal.like(front.fill)
         layout = data.StructLayout({"x": signed(RAY_BITS + 2), "y": signed(RAY_BITS + 2)})
         m.submodules.rays = rays = Rom(layout, [{"x": x, "y": y} for x, y in RAYS], number)
-        factor, along = Signal(signed(RAY_BITS + 2)), Signal(signed(14))
+        factor = Signal(signed(RAY_BITS + 2))
+        along = Signal(signed(14))
         mounts = [[round(1000 * metres) for metres in each[:2]] for each in lidar_mounts(settings)]
 
         def multiply() -> None:

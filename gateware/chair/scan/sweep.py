@@ -140,7 +140,9 @@ class Sweep(wiring.Component):
 
     def __init__(self, settings: ChairSettings) -> None:
         self.scales = Scales(settings)
-        self.index, self.trying, self.following = Signal(10), Signal(), Signal()
+        self.index = Signal(10)
+        self.trying = Signal()
+        self.following = Signal()
         """The bin whose turn it is, and whether its point is being read or followed."""
         super().__init__()
 
@@ -152,7 +154,9 @@ class Sweep(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, scales = Module(), self.scales
         m.submodules.points = points = memory.Memory(shape=_Kept, depth=1024, init=[])
-        read, write, place = points.read_port(), points.write_port(), self.dot.place
+        read = points.read_port()
+        write = points.write_port()
+        place = self.dot.place
         furthest = max(scales.reaches) + MARGIN_MM
         m.d.comb += [
             write.en.eq(self.valid),
@@ -161,13 +165,19 @@ class Sweep(wiring.Component):
             write.data.close.eq(self.dot.near & (self._distance(place.x, place.y) < furthest)),
         ]
 
-        total, difference = Signal(signed(10)), Signal(signed(10))
+        total = Signal(signed(10))
+        difference = Signal(signed(10))
         along, across, corner = (Signal(12, name=name) for name in ("along", "across", "corner"))
-        ahead, turn = Signal(signed(12)), Signal(signed(11))
+        ahead = Signal(signed(12))
+        turn = Signal(signed(11))
         # Sixteenths of a millimetre.
-        x, y = Signal(signed(17)), Signal(signed(17))
-        index, distance, limit = self.index, Signal(signed(14)), Signal(signed(14))
-        reach, stepped = Signal(signed(14)), Signal()
+        x = Signal(signed(17))
+        y = Signal(signed(17))
+        index = self.index
+        distance = Signal(signed(14))
+        limit = Signal(signed(14))
+        reach = Signal(signed(14))
+        stepped = Signal()
         layout = data.StructLayout({"stride": range(max(scales.strides) + 1), "reach": 12})
         rows = [
             {"stride": s, "reach": r} for s, r in zip(scales.strides, scales.reaches, strict=True)

@@ -56,8 +56,11 @@ class Compass(wiring.Component):
         turned = TURN / math.tau * PERIOD_S / settings.track_m / settings.fine(1)
         shift = math.floor(-math.log2(_LEAST_SHARE * turned))
         drift = math.ceil(_DRIFT_DEG_S / 360 * TURN * PERIOD_S)
-        differs, excused, unexcused = Signal(16), Signal(16), Signal(signed(16))
-        turning, slack = Signal(signed(SPEED.width + 1)), Signal(SPEED.width + 1 - shift)
+        differs = Signal(16)
+        excused = Signal(16)
+        unexcused = Signal(signed(16))
+        turning = Signal(signed(SPEED.width + 1))
+        slack = Signal(SPEED.width + 1 - shift)
         with m.If(self.sample):
             m.d.sync += differs.eq(self.heading - self.by_wheels)
             m.d.sync += excused.eq(excused + Mux(unexcused[-1], ~slack.as_signed(), slack))

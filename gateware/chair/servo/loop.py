@@ -65,9 +65,13 @@ class SpeedLoop(wiring.Component):
         stages = Signal(LATENCY)
         m.d.sync += stages.eq(Cat(self.sample, stages))
         m.d.comb += self.done.eq(stages[-1])
-        turning, last_aim = Signal(), Signal(SPEED)
-        error, limit = Signal(signed(13)), Signal(signed(11))
-        needed, wanted, integral = Signal(signed(16)), Signal(signed(15)), Signal(signed(13))
+        turning = Signal()
+        last_aim = Signal(SPEED)
+        error = Signal(signed(13))
+        limit = Signal(signed(11))
+        needed = Signal(signed(16))
+        wanted = Signal(signed(15))
+        integral = Signal(signed(13))
 
         with m.If(self.sample):
             m.d.sync += [

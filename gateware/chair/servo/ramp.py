@@ -34,9 +34,11 @@ class PairRamp(wiring.Component):
         m.submodules.ticker = self._ticker
         command, targets = self.command, self.targets
         # Each of these registers settles within a few cycles of a step, and then rests.
-        falls, gaps = Signal(2), [Signal(SPEED.width, name=f"gap_{n}") for n in (0, 1)]
+        falls = Signal(2)
+        gaps = [Signal(SPEED.width, name=f"gap_{n}") for n in (0, 1)]
         for n in 0, 1:
-            level, excess = self.asked[n], Signal(signed(SPEED.width + 1))
+            level = self.asked[n]
+            excess = Signal(signed(SPEED.width + 1))
             backward, asked = Signal(name=f"backward_{n}"), command.wheels.on[n]
             m.d.sync += [
                 level.eq(Mux(asked, wheel_level(command.speed, command.trim, right=bool(n)), 0)),
@@ -45,7 +47,8 @@ class PairRamp(wiring.Component):
                 falls[n].eq(~excess[-1]),
                 gaps[n].eq(abs(excess)),
             ]
-        right_leads, odd = Signal(), Signal()
+        right_leads = Signal()
+        odd = Signal()
         m.d.sync += right_leads.eq(gaps[1] > gaps[0])
         long, short = Mux(right_leads, gaps[1], gaps[0]), Mux(right_leads, gaps[0], gaps[1])
         slows = Cat(falls[n] ^ targets[n][-1] for n in (0, 1)).bit_select(right_leads, 1)

@@ -34,7 +34,8 @@ class Reckoning(wiring.Component):
             (self.heading, right - left, TURN * count_m / self._settings.track_m / math.tau),
         ):
             bits = _PRECISION_BITS - math.ceil(math.log2(each))
-            total, steps = Signal(len(port) + bits, name=f"fine_{port.name}"), Signal(signed(3))
+            total = Signal(len(port) + bits, name=f"fine_{port.name}")
+            steps = Signal(signed(3))
             multiples = [
                 n * round(each * 2**bits) % 2 ** len(total) for n in (0, 1, 2, 0, 0, 0, -2, -1)
             ]

@@ -49,7 +49,8 @@ class Tacho(wiring.Component):
         more = Mux(encoder.step, Mux(encoder.backward, -self._per_count, self._per_count), 0)
         m.d.sync += gone.eq(Mux(self.sample, gone[:FRACTION_BITS], gone) + more)
 
-        was_backward, oddities = Signal(), Signal(range(_JITTERS + 1))
+        was_backward = Signal()
+        oddities = Signal(range(_JITTERS + 1))
         m.d.sync += was_backward.eq(encoder.backward)
         with m.If(self.sample):
             m.d.sync += [
