@@ -61,7 +61,7 @@ class ChairSettings(LidarKeys, ServoKeys):
                 raise InputError(f"{name} needs the profile assist")
         if self.reverse and not (self.manoeuvres and (self.surrounded or self.lidars)):
             raise InputError(
-                "reverse needs manoeuvres = true, and a view behind: lidars, or 8 or 14 sensors"
+                "reverse needs manoeuvres = true, and lidars or the rear sensor: 8 or 14 sensors"
             )
         if self.follow_walls and not self.surrounded:
             raise InputError("follow_walls needs the corner sensors: 8 or 14 sensors")

@@ -77,10 +77,12 @@ class Framer(wiring.Component):
     def __init__(self) -> None:
         self.ring = memory.Memory(shape=8, depth=RING_BYTES, init=[])
         self.marks = memory.Memory(shape=_Mark, depth=64, init=[])
-        self._ports = (
-            *(self.ring.write_port(), self.ring.read_port()),
-            *(self.marks.write_port(), self.marks.read_port()),
-        )
+        # A port takes its name from the variable that it is given to.
+        store = self.ring.write_port()
+        fetch = self.ring.read_port()
+        mark = self.marks.write_port()
+        recall = self.marks.read_port()
+        self._ports = store, fetch, mark, recall
         self.place = Signal(range(RING_BYTES))
         self.running = Signal(8)
         self.after_first = Signal()
