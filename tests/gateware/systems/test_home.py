@@ -131,9 +131,9 @@ def test_it_shows_a_reverse_before_it_makes_one():
 
 
 @pytest.mark.slow
-def test_the_model_rider_gets_through_a_door_off_a_corridor():
-    room = load_room(ROOT / "trials/rooms/lift-in.toml")
-    done = ride(100, room=room, preset="home", chair=unlit, limit_s=300)
+def test_the_model_rider_gets_round_a_table():
+    room = load_room(ROOT / "trials/rooms/table.toml")
+    done = ride(105, room=room, preset="home", chair=unlit, limit_s=150)
     assert done.finished and not done.collided
 
 
