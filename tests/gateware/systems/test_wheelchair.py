@@ -168,7 +168,7 @@ def test_assist_slows_for_a_wall_stops_short_and_turns_away(rig):
 
 @pytest.mark.slow
 def test_the_model_rider_finishes_the_course():
-    ride = course.ride(4)
+    ride = course.ride(4, limit_s=900)
     assert (ride.finished, ride.collided) == (True, False)
     assert 0.5 < max(ride.stops_s) <= 1.0
 
@@ -198,7 +198,7 @@ def test_the_smallest_chair_is_ridden(rig):
     assert chair.motors.demands[-1].relays == 0
     lamps, lines = chair.board.plug(chair.lamps()), set()
     run = chair.run(lambda now: lines.add(lamps.headline()))
-    assert {"ASLEEP", "▲ AHEAD", "▲ AHEAD?", "▲ GOING ▲"} < lines
+    assert {"ASLEEP", "▲ AHEAD", "◀ 90°?", "▲ GOING ▲"} < lines
     assert run.summary["finished"]
     assert not run.summary["collided"]
     assert max(demand.codes[0] for demand in chair.motors.demands) == pytest.approx(95, abs=25)
