@@ -97,7 +97,7 @@ class _Chair(System):
             *self.joined(*self._parts),
             *(each.tick.eq(ticker.tick) for each in (rider, self.drive, self.scan)),
             self.heartbeat.eq(ticks[0] & ~self.drive.response.runaway),
-            rider.blink.eq(ticker.tick & ticks.all()),
+            rider.blink.eq(ticker.tick & ticks[:6].all()),
             rider.estop.eq(0),
             rider.health[0].link.eq(Link.GOOD),
             rider.health[0].attention.eq(100),
