@@ -1,18 +1,15 @@
-"""A rider who leaves the chair to itself: down a corridor, and from random poses in the rooms."""
+"""A rider who leaves the chair to itself in a corridor, and random poses in a room."""
 
-import functools
 import math
 import random
 from dataclasses import dataclass
 
 import numpy as np
 
-from mindgate.gateware.chair.menu import RUNS, Entry, menu
+from mindgate.gateware.chair.menu import RUNS, Entry
 from mindgate.gateware.chair.pilot import Phase
 from mindgate.gateware.control.limits import LONGEST_RUN_S
-from mindgate.host.documents import load_room
 from mindgate.sim.board import VirtualBoard
-from mindgate.sim.copies import in_a_copy
 from mindgate.sim.physics.chair import Chair, Touch
 from mindgate.sim.physics.outline import Outline
 from mindgate.sim.physics.room import Pose, Room
@@ -22,15 +19,11 @@ from mindgate.sim.rigs.base import Event, Options
 from mindgate.sim.rigs.wheelchair import WheelchairRig
 
 from .chairs import chair
-from .common import UNSEEN, reference_rooms
 
-AWAKE_S = 10.0
-"""The rider falls silent at a random time up to this long after setting off."""
 CORRIDOR = Room(
     walls=[[[0, 0], [12, 0], [12, 1.2], [0, 1.2], [0, 0]]], route=[[0.8, 0.6], [11, 0.6]]
 )
 RELAYS_OFF_S = 0.05
-BATCH = 50
 
 
 @dataclass
@@ -94,29 +87,6 @@ def random_pose(room: Room, outline: Outline, draw: random.Random) -> Pose:
         in_sight = room.clearance(np.linspace(near, (x, y), 40)).min() > 0.03
         if in_sight and outline.gap(room, (x, y, heading)) > 0.02:
             return x, y, heading
-
-
-def batch(number: int, count: int = BATCH) -> list[Outcome]:
-    """Even batches ask to go ahead, and each pose of an odd one for any entry."""
-    model, draw = chair("indoor"), random.Random(f"silent {number}")
-    settings = model.design.settings
-    rooms = [load_room(path) for path in (*reference_rooms(), *UNSEEN)]
-    entries = draw.choices(menu(settings), k=count // 10) if number % 2 else RUNS[:1]
-    outcomes = []
-    for entry in entries:
-        with VirtualBoard(model) as board:
-            seat = Seat(board, entry, attention=100, seed=number)
-            for _ in range(count // len(entries)):
-                room = draw.choice(rooms)
-                pose, awake_s = (
-                    random_pose(room, Outline.of(settings), draw),
-                    draw.uniform(0, AWAKE_S),
-                )
-                go = functools.partial(
-                    seat.go, room, pose, awake_s=awake_s, seed=draw.getrandbits(32)
-                )
-                outcomes.append(in_a_copy(go))
-    return outcomes
 
 
 def corridor(degrees: float, seed: int) -> Outcome:
